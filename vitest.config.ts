@@ -1,6 +1,20 @@
-import { defineConfig } from 'vitest/config';
+import { fileURLToPath } from 'node:url';
+import { defineConfig, type Plugin } from 'vitest/config';
+
+/** Gives every session the emulator bundled as it ships, which is several times as fast. */
+const bundledEmulator: Plugin = {
+  name: 'bundled-emulator',
+  enforce: 'pre',
+  resolveId(source, importer) {
+    if (source !== './pc' || !importer?.endsWith('/emulator/index.ts')) return null;
+    return this.resolve(
+      fileURLToPath(new URL('test/emulator/support/bundled.ts', import.meta.url)),
+    );
+  },
+};
 
 export default defineConfig(({ mode }) => ({
+  plugins: [bundledEmulator],
   test: {
     include: ['test/**/*.test.ts'],
     // Those have commands of their own: see build/package-tests.ts.

@@ -7,7 +7,7 @@ import type { Options } from './emulators';
 import { Guest } from './guest';
 import { qemuCommand } from './peers';
 import { median, printTable, seconds } from './report';
-import { copyOf } from './trees';
+import { copyOf } from '../support/starter';
 
 function make(tree: string) {
   execFileSync('make', ['-j2', 'xv6.img', 'fs.img'], { cwd: tree, stdio: 'ignore' });

@@ -10,7 +10,7 @@ import { measureNavigation } from './navigation';
 import { bundled } from './peers';
 import { printFigures, printTable } from './report';
 import { measureTraceStore } from './trace-store';
-import { built, copyOf } from './trees';
+import { built, copyOf } from '../support/starter';
 import { measureWindow } from './window';
 
 const PARTS: Record<string, (options: Options) => unknown> = {

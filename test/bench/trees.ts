@@ -1,21 +1,8 @@
 import { cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
-import { build } from '../../toolchain';
 import { shippedPath } from '../../workspace/app-paths';
-import { editFile, tempFolder } from '../support/folders';
-
-export function copyOf(source: string) {
-  const tree = path.join(tempFolder(), 'xv6');
-  cpSync(source, tree, { recursive: true, filter: (file) => path.basename(file) !== '.git' });
-  return tree;
-}
-
-export async function built(tree: string) {
-  const result = await build({ tree });
-  if (result.status !== 'built')
-    throw new Error(`${tree} does not build: ${JSON.stringify(result.problems)}`);
-  return result.products;
-}
+import { editFile } from '../support/folders';
+import { built, copyOf } from '../support/starter';
 
 /** Builds a copy of a tree with the benchmark's guest programs added. */
 export function builtWithWorkloads(source: string) {

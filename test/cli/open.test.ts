@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
-import { bundle } from '../../build/bundle';
+import { bundled } from '../support/bundles';
 import { startCli } from '../support/cli';
 import { startDisplay } from '../support/display';
 import { tempFolder } from '../support/folders';
@@ -10,7 +10,7 @@ import { starterCopy } from '../support/starter';
 it.skipIf(process.platform === 'win32')(
   'xv6lab DIR opens the tree in the app, passes flags to Electron, and takes the app down with it',
   async () => {
-    await bundle(['electron', 'renderer']);
+    await bundled('electron', 'renderer');
     const display = await startDisplay();
     onTestFinished(display.stop);
     const { child, ended } = await startCli(['.', '--remote-debugging-port=0'], {

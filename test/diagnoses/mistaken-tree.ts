@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { editFile, tempFolder } from '../support/folders';
-import { starterCopy } from '../support/starter';
+import { editFile } from '../support/folders';
+import { copyOf, starterCopy } from '../support/starter';
 
 const fixture = (name: string) => path.join(import.meta.dirname, 'fixtures', name);
 
@@ -9,10 +9,7 @@ const fixture = (name: string) => path.join(import.meta.dirname, 'fixtures', nam
 const COURSE_TREE = process.env.XV6LAB_TEST_COURSE_TREE;
 
 export function soundTree() {
-  if (!COURSE_TREE) return starterCopy();
-  const tree = path.join(tempFolder(), 'xv6');
-  cpSync(COURSE_TREE, tree, { recursive: true });
-  return tree;
+  return COURSE_TREE ? copyOf(COURSE_TREE) : starterCopy();
 }
 
 /** With the `blunder` call, the `oops` program, a call with no table row and a program not in UPROGS. */

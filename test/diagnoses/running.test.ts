@@ -1,16 +1,15 @@
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { createSession, Diagnostician, formatDiagnosis, loadBuild } from '../../inspect';
 import type { LoadedBuild } from '../../inspect';
-import { build } from '../../toolchain';
 import { runCli } from '../support/cli';
+import { built } from '../support/starter';
 import { mistakenTree, placeOf } from './mistaken-tree';
 
 let tree: string;
 let loaded: LoadedBuild;
 beforeAll(async () => {
-  const result = await build({ tree: (tree = mistakenTree()) });
-  if (result.status !== 'built') throw new Error(JSON.stringify(result.problems, null, 2));
-  loaded = await loadBuild(result.products);
+  tree = mistakenTree();
+  loaded = await loadBuild(await built(tree));
 });
 
 const inKernel = (mark: string) => placeOf(tree, 'proc.c', `// @${mark}`);

@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, existsSync, readFileSync, renameSync } from 'node:fs';
+import { appendFileSync, cpSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import {
@@ -11,9 +11,8 @@ import {
   type TraceFilter,
   type TraceQueries,
 } from '../../inspect';
-import { build } from '../../toolchain';
-import { editFile, runPath } from '../support/folders';
-import { starterCopy } from '../support/starter';
+import { editFile } from '../support/folders';
+import { sharedBuild, starterCopy } from '../support/starter';
 
 export const fixture = (name: string) => path.join(import.meta.dirname, 'fixtures', name);
 
@@ -56,17 +55,9 @@ let loaded: Promise<LoadedBuild> | undefined;
 
 /** The starter with added calls, another prompt and the `probe` program. Test files share its build. */
 export function guestBuild() {
-  return (loaded ??= (async () => {
-    const tree = runPath('probe-tree');
-    try {
-      if (!existsSync(tree)) renameSync(makeTree(), tree);
-    } catch (error) {
-      if (!existsSync(tree)) throw error;
-    }
-    const result = await build({ tree });
-    if (result.status !== 'built') throw new Error(JSON.stringify(result.problems, null, 2));
-    return loadBuild(result.products);
-  })());
+  return (loaded ??= sharedBuild('probe-tree', makeTree).then(({ products }) =>
+    loadBuild(products),
+  ));
 }
 
 /** The number of the line of a fixture that holds the text. */

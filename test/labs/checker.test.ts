@@ -2,9 +2,8 @@ import { existsSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { createSession, loadBuild, openTrace } from '../../inspect';
 import { checkTree, type CheckProgress } from '../../labs';
-import { build } from '../../toolchain';
 import { fingerprint } from '../support/folders';
-import { builtStarter } from '../support/starter';
+import { built, builtStarter } from '../support/starter';
 import { checkWith, failedChecks, partScores, solvedTree } from './trees';
 
 let tree: string;
@@ -38,10 +37,8 @@ test('gives the untouched starter 0', async () => {
 });
 
 test('the solution passes its usertests, and its example collects children in reverse', async () => {
-  const built = await build({ tree });
-  if (built.status !== 'built') throw new Error(JSON.stringify(built));
   let output = '';
-  const session = createSession(await loadBuild(built.products), {
+  const session = createSession(await loadBuild(await built(tree)), {
     onOutput: (bytes) => void (output += Buffer.from(bytes).toString().replaceAll('\r', '')),
   });
   const result = await session.runScript(['waitdemo', 'usertests'], { guestSeconds: 300 });

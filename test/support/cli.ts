@@ -1,13 +1,11 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { bundle } from '../../build/bundle';
 import { shippedPath } from '../../workspace/app-paths';
-
-let bundled: Promise<void> | undefined;
+import { bundled } from './bundles';
 
 /** The file that `bin.xv6lab` names, bundled from the sources as they are now. */
 export async function cliPath() {
-  await (bundled ??= bundle(['cli']));
+  await bundled('cli');
   return shippedPath('dist', 'xv6lab.cjs');
 }
 

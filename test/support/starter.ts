@@ -1,41 +1,44 @@
-import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import path from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { build } from '../../toolchain';
-import type { BuildProducts, BuildResult } from '../../toolchain/api';
+import type { BuildOptions } from '../../toolchain/api';
 import { shippedPath } from '../../workspace/app-paths';
-import { writeFileAtomic } from '../../workspace/atomic-write';
-import { runPath, tempFolder, writeFiles, type Files } from './folders';
+import { tempFolder, writeFiles, type Files } from './folders';
+import { oncePerRun } from './once';
+
+export function copyOf(source: string) {
+  const tree = path.join(tempFolder(), 'xv6');
+  cpSync(source, tree, { recursive: true, filter: (file) => path.basename(file) !== '.git' });
+  return tree;
+}
 
 /** A copy of the starter to change at will, with `files` written over it. */
 export function starterCopy(files: Files = {}) {
-  const tree = path.join(tempFolder(), 'xv6');
-  cpSync(shippedPath('xv6'), tree, { recursive: true });
+  const tree = copyOf(shippedPath('xv6'));
   writeFiles(tree, files);
   return tree;
 }
 
-/** The unchanged starter, built once for the whole run. Only read it, and what was made from it. */
-export async function builtStarter(): Promise<{ tree: string; products: BuildProducts }> {
-  const tree = runPath('starter');
-  const record = runPath('starter.json');
-  if (claim(tree)) {
-    cpSync(shippedPath('xv6'), tree, { recursive: true });
-    const result = await build({ tree }).catch((error) => ({ crash: error.stack }));
-    writeFileAtomic(record, JSON.stringify(result));
-  }
-  while (!existsSync(record)) await setTimeout(100);
-  const result: BuildResult = JSON.parse(readFileSync(record, 'utf8'));
-  if (result.status !== 'built') throw new Error(`No starter: ${JSON.stringify(result, null, 2)}`);
-  return { tree, products: result.products };
+/** The products of a tree that has to build. */
+export async function built(tree: string, options: Partial<BuildOptions> = {}) {
+  const result = await build({ tree, ...options });
+  if (result.status === 'built') return result.products;
+  throw new Error(`${tree} does not build: ${JSON.stringify(result.problems, null, 2)}`);
 }
 
-/** Test files run in several processes, and just one of them can make the folder. */
-function claim(folder: string) {
-  try {
-    mkdirSync(folder);
-    return true;
-  } catch {
-    return false;
-  }
+/** A tree that is made and built once for the whole run. Only read it, and what was made from it. */
+export function sharedBuild(
+  name: string,
+  makeTree: () => string,
+  options: Partial<BuildOptions> = {},
+) {
+  return oncePerRun(name, async () => {
+    const tree = makeTree();
+    return { tree, products: await built(tree, options) };
+  });
+}
+
+/** The unchanged starter, as a shared build. */
+export function builtStarter() {
+  return sharedBuild('starter', starterCopy);
 }

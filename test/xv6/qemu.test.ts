@@ -1,8 +1,9 @@
 // What a student hands in has to work on the course's machines: plain make, gcc and QEMU.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { copyStarter, missingOracles, Qemu, run } from './qemu';
+import { afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { starterCopy } from '../support/starter';
+import { missingOracles, Qemu, run } from './qemu';
 
 const BLOCK = 512;
 const LOG_HEADER = 2;
@@ -19,7 +20,7 @@ describe.skipIf(missing.length > 0)('the starter, with make, gcc and QEMU', () =
   let folder, sources, build, freshDisk, machine;
 
   beforeAll(() => {
-    folder = copyStarter();
+    folder = starterCopy();
     sources = readdirSync(folder);
     build = run(folder, 'make', '-j2');
     expect(build.status, build.stderr).toBe(0);
@@ -27,7 +28,6 @@ describe.skipIf(missing.length > 0)('the starter, with make, gcc and QEMU', () =
   });
 
   afterEach(() => machine?.quit());
-  afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
   /** Boots to the first prompt, and returns what was printed on the way. */
   function boot({ disk = freshDisk, variables = [] } = {}) {

@@ -1,12 +1,7 @@
 // Builds the starter with the host's make and gcc, and drives it in QEMU.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 
-const STARTER = fileURLToPath(new URL('../../xv6', import.meta.url));
 const PROMPT = /\$ $/;
 const MONITOR_PROMPT = /\(qemu\) /;
 const PANIC = /panic: .*\n.*\n/;
@@ -24,12 +19,6 @@ export function missingOracles() {
   return Object.entries(probes)
     .filter(([, [command, ...args]]) => spawnSync(command, args, { input: '' }).status !== 0)
     .map(([name]) => name);
-}
-
-export function copyStarter() {
-  const folder = mkdtempSync(join(tmpdir(), 'xv6-starter-'));
-  cpSync(STARTER, folder, { recursive: true });
-  return folder;
 }
 
 export function run(folder, command, ...args) {

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import type { BuildProducts } from '../../../toolchain/api';
 import { editFile } from '../../support/folders';
-import { starterCopy } from '../../support/starter';
-import { built, Xv6 } from '../support/xv6';
+import { built, starterCopy } from '../../support/starter';
+import { Xv6 } from '../support/xv6';
 
 const TICK = 10e6;
 const CALLS = 5000;

@@ -2,18 +2,11 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import type { MachineOptions } from '../../../emulator/api';
-import { build } from '../../../toolchain';
 import type { BuildProducts } from '../../../toolchain/api';
 import { Pc } from './bundled';
 
 const STEP = 1e6;
 const PATIENCE = 60e9;
-
-export async function built(tree: string) {
-  const result = await build({ tree });
-  if (result.status !== 'built') throw new Error(JSON.stringify(result.problems));
-  return result.products;
-}
 
 /** A booting xv6 on the bare machine. `events` has every trap and console byte, with its time. */
 export class Xv6 {

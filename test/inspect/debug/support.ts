@@ -1,11 +1,10 @@
-import { cpSync, existsSync, readFileSync, renameSync } from 'node:fs';
+import { cpSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { createSession, loadBuild, type SessionOptions } from '../../../inspect';
 import { CommandInterpreter, Debugger, type DebuggerOptions } from '../../../inspect/debug';
-import { build } from '../../../toolchain';
-import { editFile, runPath } from '../../support/folders';
-import { builtStarter, starterCopy } from '../../support/starter';
+import { editFile } from '../../support/folders';
+import { builtStarter, sharedBuild, starterCopy } from '../../support/starter';
 
 const SAMPLE = path.join(import.meta.dirname, 'sample.c');
 
@@ -28,19 +27,10 @@ function makeTree() {
   return tree;
 }
 
-async function debugBuild() {
-  const tree = runPath('debugger-tree');
-  try {
-    if (!existsSync(tree)) renameSync(makeTree(), tree);
-  } catch (error) {
-    if (!existsSync(tree)) throw error;
-  }
-  const result = await build({ tree, debug: true });
-  if (result.status !== 'built') throw new Error(JSON.stringify(result.problems, null, 2));
-  return { tree, products: result.products };
-}
-
-const BUILDERS = { starter: builtStarter, sample: debugBuild };
+const BUILDERS = {
+  starter: builtStarter,
+  sample: () => sharedBuild('debugger-tree', makeTree, { debug: true }),
+};
 export type TreeName = keyof typeof BUILDERS;
 
 async function load(name: TreeName) {
