@@ -1,13 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import type { Case } from '../support/cases/case';
 import { countVectors, expectSameAsOracle, expectSameRun } from '../support/cases/compare';
+import { CONTROL_FORMS } from '../support/cases/control-forms';
 import { forgiveFlagsAtFault, sequences, singles } from '../support/cases/generate';
-import {
-  COMMON_FORMS,
-  CONTROL_FORMS,
-  LEGACY_FORMS,
-  REFUSED_FORMS,
-} from '../support/cases/integer-forms';
+import { COMMON_FORMS, LEGACY_FORMS, REFUSED_FORMS } from '../support/cases/integer-forms';
 import {
   hostCpuMissing,
   qemuMissing,

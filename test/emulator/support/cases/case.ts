@@ -53,10 +53,6 @@ export class Case {
     this.setFpu(0x37f, 0, 0xffff);
   }
 
-  register(register: number) {
-    return this.state.readInt32LE(4 * register);
-  }
-
   setRegister(register: number, value: number) {
     this.state.writeInt32LE(value | 0, 4 * register);
   }

@@ -14,7 +14,8 @@ import {
   only32,
 } from './case';
 import { Encoder, type Setting } from './encoder';
-import { COMMON_FORMS, type Forms, LEGACY_FORMS } from './integer-forms';
+import type { Forms } from './forms';
+import { COMMON_FORMS, LEGACY_FORMS } from './integer-forms';
 
 const DEEPEST = 2;
 

@@ -2,7 +2,7 @@
 import { type Dice, littleEndian } from '../dice';
 import { At, Case, DATA, FPU_REGISTERS_AT } from './case';
 import { Encoder } from './encoder';
-import type { Forms } from './integer-forms';
+import type { Forms } from './forms';
 
 const INTEGER_BIT = 1n << 63n;
 const BIAS = 0x3fff;
