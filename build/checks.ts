@@ -1,13 +1,15 @@
-import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { mapInParallel } from '../cli/check-pool';
 import { runInForeground } from '../cli/child-process';
+import { mapInParallel } from '../cli/in-parallel';
 import { notice, step } from '../cli/messages';
 import { hasCommand } from '../cli/runtime/system-packages';
 import { shippedPath } from '../workspace/app-paths';
 
 /** Independent implementations that some tests compare ours with. The product needs none. */
 const ORACLES = ['qemu-system-i386', 'gcc', 'make', 'gdb'];
+
+/** Each says what its code may use: Node, Electron, the DOM or none of them. */
+const TYPE_PROJECTS = ['tsconfig.node.json', 'electron', 'renderer', 'emulator'];
 
 /** Each takes a core, and up to a gigabyte. */
 const CHECKS_AT_ONCE = Math.min(availableParallelism(), 4);
@@ -17,9 +19,9 @@ export async function lint(): Promise<boolean> {
   const checks = [
     ['Linting', 'eslint/bin/eslint.js', '--max-warnings=0', '.'],
     ['Checking the formatting', 'prettier/bin/prettier.cjs', '--check', '--log-level=warn', '.'],
-    ...typedFolders().map((layer) => [
-      `Checking the types of ${layer}/`,
-      ...['typescript/bin/tsc', '--project', layer],
+    ...TYPE_PROJECTS.map((project) => [
+      `Checking the types (${project})`,
+      ...['typescript/bin/tsc', '--project', project],
     ]),
   ];
   const passed = await mapInParallel(checks, CHECKS_AT_ONCE, ([title, script, ...args]) =>
@@ -34,13 +36,6 @@ export function runTests(args: string[]): Promise<boolean> {
     notice(`Not installed: ${missing.join(', ')}. Tests that compare with them will be skipped.`);
   }
   return step('Running the tests', () => runTool('vitest/vitest.mjs', 'run', ...args));
-}
-
-/** Each layer has a tsconfig of its own, which says what it may use: Node, the DOM or neither. */
-function typedFolders(): string[] {
-  return readdirSync(shippedPath()).filter((name) =>
-    existsSync(shippedPath(name, 'tsconfig.json')),
-  );
 }
 
 async function runTool(script: string, ...args: string[]): Promise<boolean> {

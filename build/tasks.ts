@@ -41,7 +41,7 @@ const TASKS: Record<string, (args: string[]) => Promise<number>> = {
 
   /** Arguments go to vitest, and leave the static checks out: `npm test -- test/emulator`. */
   async test(args) {
-    await setUpForWindows();
+    await setUpForWindowTests();
     const isClean = args.length > 0 || (await lint());
     const passed = await runTests(args);
     if (!isClean) notice('The static checks failed. Their messages are above the tests.');
@@ -60,7 +60,7 @@ const TASKS: Record<string, (args: string[]) => Promise<number>> = {
   'test:npm': testNpm,
 
   async bench(args) {
-    await setUpForWindows();
+    await setUpForWindowTests();
     const command = ['--import', 'tsx', shippedPath('test', 'bench', 'main.ts'), ...args];
     return runInForeground(process.execPath, command, { cwd: shippedPath() });
   },
@@ -85,7 +85,7 @@ function isOnlyPacking(): boolean {
   return isClone || ['pack', 'publish'].includes(process.env.npm_command ?? '');
 }
 
-async function setUpForWindows(): Promise<void> {
+async function setUpForWindowTests(): Promise<void> {
   await ensureCompiler();
   await electronCommand();
   ensureXvfb();

@@ -61,11 +61,11 @@ export async function boot(
     process.stdout.once('error', quit);
     const timer = timeout && setTimeout(() => end({ outcome: 'timeout' }), timeout * 1000);
     const hangCheck = setInterval(() => diagnostician.lookForHang(), HANG_CHECK_MILLISECONDS);
-    let detachTerminal = (): void => {};
+    let releaseInput = (): void => {};
     try {
       if (pilot) {
         const over = new AbortController();
-        detachTerminal = () => over.abort();
+        releaseInput = () => over.abort();
         const print = (text: string): void => {
           if (text) process.stdout.write(isMidLine ? `\n${text}` : text);
           isMidLine &&= !text;
@@ -75,12 +75,12 @@ export async function boot(
         play(commands);
       } else {
         if (process.stdin.isTTY) notice('Booting. Press Ctrl-A and then X to quit.');
-        detachTerminal = attachTerminal(session, { onQuit: quit, onEnd: () => play([]) });
+        releaseInput = attachTerminal(session, { onQuit: quit, onEnd: () => play([]) });
         session.resume();
       }
       const result = await ended;
       session.pause();
-      detachTerminal();
+      releaseInput();
       if (isMidLine && process.stdout.isTTY) process.stdout.write('\n');
       const status = reportEnding(result, options);
       if (result.outcome === 'timeout') reportHang(diagnostician);
@@ -90,7 +90,7 @@ export async function boot(
     } finally {
       clearTimeout(timer);
       clearInterval(hangCheck);
-      detachTerminal();
+      releaseInput();
       session.close();
     }
   });
