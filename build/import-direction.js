@@ -36,6 +36,8 @@ function objection(layer, file, specifier, isTypeOnly) {
   if (folder === layer || target === 'package.json' || MAY_IMPORT[layer].includes(folder)) {
     return null;
   }
+  // What a build gives is what a session takes, so the two share its description.
+  if (layer === 'inspect' && target === 'toolchain/api' && isTypeOnly) return null;
   if (layer !== 'renderer') return `${layer}/ may not import from ${folder}/.`;
   if (IPC_CONTRACT.test(target) || (isTypeOnly && CORE.includes(folder))) return null;
   return 'renderer/ may import only the IPC contract, and plain types with `import type`.';

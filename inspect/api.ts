@@ -3,16 +3,6 @@
 import type { Engine, Machine, Snapshot, Stop } from '../emulator/api';
 import type { ConsoleReader, Halt, ProcessNode, SessionState, TraceQueries } from './types';
 
-/** Where a build left its products; the toolchain's `BuildProducts` fits. */
-export interface ProductPaths {
-  buildFolder: string;
-  disks: (string | null)[];
-  kernel: string;
-  programs: Record<string, string>;
-  cpus: number;
-  memoryMegabytes: number;
-}
-
 export interface SessionOptions {
   /** The build's own number by default. */
   cpus?: number;

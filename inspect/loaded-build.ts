@@ -1,6 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import path from 'node:path';
-import type { ProductPaths } from './api';
+import type { BuildProducts } from '../toolchain/api';
 import { type CallSources, CallTable } from './calls/call-table';
 import { DebugInfo } from './dwarf/debug-info';
 import { ElfFile } from './elf/elf-file';
@@ -18,7 +18,7 @@ export interface LoadedBuild {
 
 const MAX_FOLDER_DEPTH = 3;
 
-export async function loadBuild(products: ProductPaths): Promise<LoadedBuild> {
+export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
   const readElf = async (file: string): Promise<DebugInfo> =>
     new DebugInfo(new ElfFile(await readFile(file)));
   const [disks, kernel, programs, sources] = await Promise.all([

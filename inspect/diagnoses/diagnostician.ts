@@ -3,7 +3,8 @@ import type { Session } from '../api';
 import { escapeString } from '../escape';
 import { wordIn } from '../kernel/kernel-memory';
 import { type KernelView, viewKernel } from '../kernel/kernel-view';
-import { CONSOLE_INPUT } from '../kernel/sleep-channels';
+import { allProcesses } from '../kernel/process-tree';
+import { CONSOLE_INPUT, TIMER } from '../kernel/sleep-channels';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
 import { describeFault } from '../trace/faults';
@@ -11,7 +12,7 @@ import type { Diagnosis, StackFrame } from '../types';
 import { diagnoseFailedExec, diagnoseUnknownCall } from './failed-calls';
 import { diagnoseMainReturned, diagnoseUserFault, type Fault, mainReturned } from './faults';
 import { placedBacktrace } from './frames';
-import { allProcesses, HangExplainer } from './hangs';
+import { HangExplainer } from './hangs';
 import { TreeSources } from './tree-sources';
 
 export interface DiagnosticianOptions {
@@ -216,7 +217,7 @@ export class Diagnostician implements Observer {
     if (session.machine.time - this.lastProgress < HUNG_AFTER || session.reader) return false;
     return !allProcesses(session.processes()).some(
       ({ waitsOn, call }) =>
-        waitsOn === CONSOLE_INPUT || waitsOn === 'the timer' || call?.text.startsWith('sleep('),
+        waitsOn === CONSOLE_INPUT || waitsOn === TIMER || call?.text.startsWith('sleep('),
     );
   }
 

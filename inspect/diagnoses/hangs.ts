@@ -4,7 +4,8 @@ import type { Session } from '../api';
 import type { KernelView } from '../kernel/kernel-view';
 import { fieldOf } from '../kernel/layout';
 import type { ProcState } from '../kernel/process-table';
-import { CONSOLE_INPUT } from '../kernel/sleep-channels';
+import { allProcesses } from '../kernel/process-tree';
+import { CHILD_EXIT, CONSOLE_INPUT, TIMER } from '../kernel/sleep-channels';
 import type { LoadedBuild } from '../loaded-build';
 import type { Diagnosis, Note, ProcessNode, StackFrame } from '../types';
 import { blame, culprit } from './blame';
@@ -31,11 +32,6 @@ const SUSPICION = {
 };
 
 const MAX_NOTES = 16;
-const CHILD = 'a child to exit';
-
-export function allProcesses(nodes: readonly ProcessNode[]): ProcessNode[] {
-  return nodes.flatMap((node) => [node, ...allProcesses(node.children)]);
-}
 
 export class HangExplainer {
   private readonly locks: SpinLocks | null;
@@ -160,8 +156,9 @@ export class HangExplainer {
     const text = `${who} sleeps${call ? ` in ${call.text}` : ''}, waiting for ${waitsOn}.`;
     const frames = this.processFrames(node);
     const own = frames.filter(({ program }) => program !== null);
+    const isInPipe = waitsOn?.endsWith('in a pipe') ?? false;
     // An ordinary wait is the program's doing; one that should have ended is the kernel's.
-    const isOrdinary = waitsOn === CONSOLE_INPUT || /^the timer$|in a pipe$/.test(waitsOn ?? '');
+    const isOrdinary = waitsOn === CONSOLE_INPUT || waitsOn === TIMER || isInPipe;
     const finding = (suspicion: number, advice: string | null): Finding => {
       return { text, advice, frames: isOrdinary || advice === null ? own : frames, suspicion };
     };
@@ -173,15 +170,15 @@ export class HangExplainer {
         'It is reading the console. Type a line, or Ctrl-D to end its input.',
       );
     }
-    if (waitsOn === 'the timer')
+    if (waitsOn === TIMER)
       return finding(SUSPICION.waiting, 'It asked to sleep, and its time is not up.');
-    if (waitsOn?.endsWith('in a pipe')) {
+    if (isInPipe) {
       return finding(
         SUSPICION.asleep,
         'A pipe blocks for as long as any process has its other end open, even this one. Close the ends that each process does not use.',
       );
     }
-    if (waitsOn !== CHILD) {
+    if (waitsOn !== CHILD_EXIT) {
       return finding(
         SUSPICION.asleep,
         'Nothing has called wakeup() on this channel, or released this lock, since it went to sleep.',

@@ -1,14 +1,8 @@
 /** Says what is missing when the linker finds no definition of a name. */
 import path from 'node:path';
+import type { Problem } from '../../toolchain/api';
 import type { Diagnosis, Note, SourceLocation } from '../types';
 import { TreeSources } from './tree-sources';
-
-/** The part of a build's problem that matters here. */
-interface BuildProblem {
-  message: string;
-  file: string | null;
-  line: number | null;
-}
 
 interface Remedy {
   advice: string;
@@ -21,7 +15,7 @@ const MAX_NAMES = 10;
 const MAX_USES = 5;
 
 /** One diagnosis for each name that is undefined, however many places use it. */
-export function diagnoseBuild(problems: readonly BuildProblem[], tree: string): Diagnosis[] {
+export function diagnoseBuild(problems: readonly Problem[], tree: string): Diagnosis[] {
   const missing = new Map<string, { name: string; inKernel: boolean; uses: SourceLocation[] }>();
   for (const { message, file, line } of problems) {
     const [, name, output] = UNDEFINED.exec(message) ?? [];

@@ -7,6 +7,7 @@ import {
   plainType,
   type StructType,
 } from './c-type';
+import { floatIn, littleEndian } from './scalars';
 
 export interface FormatOptions {
   /** How many values to show in all before `...`; 200 by default. */
@@ -108,17 +109,7 @@ class Formatter {
   }
 }
 
-function littleEndian(bytes: Uint8Array): bigint {
-  return bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
-}
-
 function formatFloat(bytes: Uint8Array, size: number): string {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, size);
-  if (size === 4) return String(Number(view.getFloat32(0, true).toPrecision(9)));
-  if (size === 8) return String(view.getFloat64(0, true));
-  if (size < 10) return '?';
-  // The x87's own format: a 64-bit significand with no hidden bit, then the exponent and the sign.
-  const top = view.getUint16(8, true);
-  const magnitude = (Number(view.getBigUint64(0, true)) / 2 ** 63) * 2 ** ((top & 0x7fff) - 16383);
-  return String(top & 0x8000 ? -magnitude : magnitude);
+  const value = floatIn(bytes.subarray(0, size));
+  return String(size === 4 ? Number(value.toPrecision(9)) : value);
 }

@@ -48,6 +48,11 @@ export function processTree(view: KernelView, activity: ProcessActivity): Proces
   });
 }
 
+/** The nodes and all their descendants. */
+export function allProcesses(nodes: readonly ProcessNode[]): ProcessNode[] {
+  return nodes.flatMap((node) => [node, ...allProcesses(node.children)]);
+}
+
 function fieldsOf(proc: number, { table, files }: KernelView, names: FileNames): ProcessField[] {
   const bytes = table.memory.bytes(proc, Math.min(table.type.size, MAX_PROC_BYTES));
   const pointer = (address: number, target: CType): string => {

@@ -6,6 +6,8 @@ import { CONSOLE } from './open-files';
 import type { ProcessTable } from './process-table';
 
 export const CONSOLE_INPUT = 'console input';
+export const CHILD_EXIT = 'a child to exit';
+export const TIMER = 'the timer';
 export const DISK = 'the disk';
 
 /** The call that a sleeper is in, and what its descriptor refers to. */
@@ -37,14 +39,14 @@ export class SleepChannels {
 
   describe(proc: number, call: SleepingCall | null): string {
     const address = this.table.channel(proc);
-    if (address === proc) return 'a child to exit';
+    if (address === proc) return CHILD_EXIT;
     const { meaning, path } = this.channel(address);
     if (meaning) return meaning;
     if (call?.name === 'read' && call.file === CONSOLE) return CONSOLE_INPUT;
     if (call?.file?.startsWith('pipe ')) {
       return call.name === 'write' ? 'room in a pipe' : 'data in a pipe';
     }
-    if (call && /^wait/.test(call.name)) return 'a child to exit';
+    if (call && /^wait/.test(call.name)) return CHILD_EXIT;
     return path ?? hex(address);
   }
 
@@ -73,7 +75,7 @@ export class SleepChannels {
     if (!symbol) return { meaning: null, path: null };
     // clang splits a static struct into `name.0`, `name.1` and so on.
     const name = symbol.name.replace(/\..*/, '');
-    if (name === 'ticks') return { meaning: 'the timer', path: name };
+    if (name === 'ticks') return { meaning: TIMER, path: name };
     if (/^(disk|ide)/.test(name)) return { meaning: DISK, path: name };
     if (name === 'log') return { meaning: 'the file system log', path: name };
 

@@ -1,5 +1,5 @@
 /** One machine of the checker's, which runs as fast as it can and within limits of guest time. */
-import { createSession, Diagnostician, formatDiagnosis } from '../../inspect';
+import { allProcesses, createSession, Diagnostician, formatDiagnosis } from '../../inspect';
 import type {
   LoadedBuild,
   ProcessNode,
@@ -14,6 +14,7 @@ const CPUS = 2;
 const BOOT_SECONDS = 5;
 /** Enough to judge by, and a kernel that prints without end cannot fill our memory. */
 const MAX_OUTPUT = 200_000;
+
 export class Guest {
   readonly session: Session;
   readonly diagnostician: Diagnostician;
@@ -73,15 +74,11 @@ export class Guest {
   }
 
   processes(): ProcessNode[] {
-    const withDescendants = (node: ProcessNode): ProcessNode[] => [
-      node,
-      ...node.children.flatMap(withDescendants),
-    ];
-    return this.session.processes().flatMap(withDescendants);
+    return allProcesses(this.session.processes());
   }
 }
 
 /** The guest's text, without what could drive a terminal. */
-export function printable(text: string): string {
+export function consoleText(text: string): string {
   return text.replaceAll('\r', '').replace(/[^\n\t -~]/g, '?');
 }

@@ -4,7 +4,7 @@ import { formatDiagnosis } from '../../inspect';
 import type { ScriptResult, SessionSnapshot } from '../../inspect';
 import { ElfFile } from '../../inspect/elf/elf-file';
 import { wordIn } from '../../inspect/kernel/kernel-memory';
-import { printable, type Guest } from './guest';
+import { consoleText, type Guest } from './guest';
 import { type Note, Run, Wrong } from './run';
 import { CannotCheck } from './verdicts';
 
@@ -85,7 +85,7 @@ export class Rig {
       const { message, advice, location } = this.guest.diagnostician.explainHang();
       return new Wrong([...calls, message].join(' '), advice, location);
     }
-    const fault = /^.*(trap \d+|unknown sys call).*$/m.exec(printable(this.guest.output));
+    const fault = /^.*(trap \d+|unknown sys call).*$/m.exec(consoleText(this.guest.output));
     return new Wrong(
       `The test program did not reach its end.${fault ? ` The kernel said: ${fault[0]}` : ''}`,
     );

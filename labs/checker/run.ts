@@ -1,5 +1,5 @@
 import type { ProcessNode, SourceLocation } from '../../inspect';
-import { printable } from './guest';
+import { consoleText } from './guest';
 
 /** One call of `note` in a scenario, with the state of the machine at that moment. */
 export interface Note {
@@ -45,7 +45,7 @@ export class Run {
   }
 
   printedBetween(first: string, last: string): string {
-    return printable(this.printed(this.note(first).printedSoFar, this.note(last).printedSoFar));
+    return consoleText(this.printed(this.note(first).printedSoFar, this.note(last).printedSoFar));
   }
 
   private note(name: string): Note {

@@ -15,6 +15,8 @@ it.each([
   ['emulator/cpu/a.ts', "export * from '../../inspect';", false],
   ['emulator/a.ts', "import 'node:fs';", false],
   ['inspect/a.ts', "await import('../toolchain');", false],
+  ['inspect/a.ts', "import type { B } from '../toolchain/api';", true],
+  ['inspect/a.ts', "import { b } from '../toolchain/api';", false],
   ['workspace/a.ts', "import 'electron';", false],
   ['electron/a.ts', "import '../cli/boot';", false],
 ])('%s with %s is allowed: %s', async (filePath, code, allowed) => {

@@ -1,7 +1,7 @@
 import { hex, printable } from '../../escape';
 import { DebugError } from '../debug-error';
 import type { BreakpointInfo, WatchpointInfo } from '../types';
-import { type Command, type Console, required, wholeNumber } from './command';
+import { type Command, type Prompt, required, wholeNumber } from './command';
 import { parsePlace } from './places';
 import { paddedHex, placeText } from './text';
 
@@ -10,24 +10,24 @@ function splitCondition(argument: string): [subject: string, condition: string] 
   return [subject.trim(), condition];
 }
 
-function setBreakpoint(console: Console, argument: string, temporary: boolean): void {
+function setBreakpoint(prompt: Prompt, argument: string, temporary: boolean): void {
   const [where, condition] = splitCondition(argument);
-  const { id, sites } = console.debugger.addBreakpoint(
-    { ...parsePlace(console, where), condition, temporary },
+  const { id, sites } = prompt.debugger.addBreakpoint(
+    { ...parsePlace(prompt, where), condition, temporary },
     true,
   );
   const [{ address, location, program }] = sites;
   const line = location ? `: file ${printable(location.file)}, line ${location.line}` : '';
   const note =
     sites.length > 1 ? ` (${sites.length} locations)` : program === null ? '' : ` [${program}]`;
-  console.print(
+  prompt.print(
     `${temporary ? 'Temporary breakpoint' : 'Breakpoint'} ${id} at ${hex(address)}${line}.${note}`,
   );
 }
 
 /** The numbers given, or else all. */
-function chosenIds(console: Console, argument: string): number[] {
-  if (argument === '') return console.debugger.breakpoints().map(({ id }) => id);
+function chosenIds(prompt: Prompt, argument: string): number[] {
+  if (argument === '') return prompt.debugger.breakpoints().map(({ id }) => id);
   return argument.split(/\s+/).map((word) => wholeNumber(word));
 }
 
@@ -60,61 +60,61 @@ export const BREAKING: Command[] = [
     names: ['break', 'b', 'br'],
     usage: 'PLACE [if CONDITION]',
     help: 'Stop at a function, FILE:LINE or *ADDRESS; PROGRAM: in front picks a user program',
-    run: (console, argument) => setBreakpoint(console, argument, false),
+    run: (prompt, argument) => setBreakpoint(prompt, argument, false),
   },
   {
     names: ['tbreak', 'tb'],
     usage: 'PLACE [if CONDITION]',
     help: 'The same, but only once',
-    run: (console, argument) => setBreakpoint(console, argument, true),
+    run: (prompt, argument) => setBreakpoint(prompt, argument, true),
   },
   {
     names: ['watch'],
     usage: 'EXPRESSION [if CONDITION]',
     help: 'Stop when the memory that the expression names is changed',
-    run(console, argument) {
+    run(prompt, argument) {
       const [subject, condition] = splitCondition(argument.replace(/^-l(ocation)?\s+/, ''));
-      const { id, expression } = console.debugger.addWatchpoint(
+      const { id, expression } = prompt.debugger.addWatchpoint(
         required(subject, 'an expression'),
         condition,
       );
-      console.print(`Watchpoint ${id}: ${expression}`);
+      prompt.print(`Watchpoint ${id}: ${expression}`);
     },
   },
   {
     names: ['condition'],
     usage: 'N [CONDITION]',
     help: "Set or remove a breakpoint's condition",
-    run(console, argument) {
+    run(prompt, argument) {
       const [, id, condition] = /^(\S*)\s*(.*)$/s.exec(argument)!;
-      console.debugger.changeBreakpoint(wholeNumber(id), { condition });
+      prompt.debugger.changeBreakpoint(wholeNumber(id), { condition });
     },
   },
   {
     names: ['delete', 'd'],
     usage: '[N...]',
     help: 'Delete breakpoints and watchpoints, or all of them',
-    run: (console, argument) =>
-      chosenIds(console, argument).forEach((id) => console.debugger.removeBreakpoint(id)),
+    run: (prompt, argument) =>
+      chosenIds(prompt, argument).forEach((id) => prompt.debugger.removeBreakpoint(id)),
   },
   ...[true, false].map((enabled): Command => ({
     names: enabled ? ['enable'] : ['disable', 'dis'],
     usage: '[N...]',
     help: `Turn breakpoints ${enabled ? 'on' : 'off'}`,
-    run: (console, argument) =>
-      chosenIds(console, argument).forEach((id) =>
-        console.debugger.changeBreakpoint(id, { enabled }),
+    run: (prompt, argument) =>
+      chosenIds(prompt, argument).forEach((id) =>
+        prompt.debugger.changeBreakpoint(id, { enabled }),
       ),
   })),
   {
     names: ['catch'],
     usage: 'panic|fault [on|off]',
     help: 'Whether to stop at a panic, or at a user instruction that faults',
-    run(console, argument) {
+    run(prompt, argument) {
       const [, event, setting] = /^(panic|fault)(?:\s+(on|off))?$/.exec(argument) ?? [];
       if (argument && !event) throw new DebugError('Write: catch panic|fault [on|off]');
-      const { panic, fault } = console.debugger.stopOn(event ? { [event]: setting !== 'off' } : {});
-      console.print(
+      const { panic, fault } = prompt.debugger.stopOn(event ? { [event]: setting !== 'off' } : {});
+      prompt.print(
         `Stop at a panic: ${panic ? 'on' : 'off'}. Stop at a user fault: ${fault ? 'on' : 'off'}.`,
       );
     },

@@ -4,8 +4,8 @@ import type { Debugger } from '../debugger';
 import type { Displays } from './displays';
 import type { SourceLister } from './source-lister';
 
-/** What a command works with. */
-export interface Console {
+/** What a command works with: the debugger, and what the prompt remembers between commands. */
+export interface Prompt {
   debugger: Debugger;
   sources: SourceLister;
   displays: Displays;
@@ -24,7 +24,7 @@ export interface Command {
   help: string;
   /** What an empty line after it does: the same, or the same without arguments. */
   repeats?: 'whole' | 'bare';
-  run(console: Console, argument: string): void | Promise<void>;
+  run(prompt: Prompt, argument: string): void | Promise<void>;
 }
 
 export function findCommand(commands: readonly Command[], word: string, group = ''): Command {

@@ -2,7 +2,7 @@ import { hex, printable } from '../../escape';
 import { DebugError } from '../debug-error';
 import { printString, printValue } from '../values/print';
 import { inMemory, integerType } from '../values/value';
-import { type Console, required } from './command';
+import { type Prompt, required } from './command';
 import { addressIn } from './places';
 import { instructionText } from './text';
 
@@ -10,12 +10,8 @@ const SIZES: Record<string, number> = { b: 1, h: 2, w: 4, g: 8 };
 const MOST_ITEMS = 4096;
 
 /** gdb's `x`. `letters` are a count, a format and a size, each optional. */
-export async function examine(
-  console: Console,
-  letters: string,
-  expression: string,
-): Promise<void> {
-  const { examined } = console;
+export async function examine(prompt: Prompt, letters: string, expression: string): Promise<void> {
+  const { examined } = prompt;
   const [, digits, rest] = /^(\d*)([xduotcaszibhwg]{0,2})$/.exec(letters) ?? [];
   if (rest === undefined) {
     throw new DebugError(
@@ -26,10 +22,10 @@ export async function examine(
   const format = (examined.format = rest.replace(/[bhwg]/g, '')[0] ?? examined.format);
   examined.size = SIZES[rest.replace(/[^bhwg]/g, '')[0]] ?? examined.size;
   const size = format === 'c' ? 1 : format === 'a' ? 4 : examined.size;
-  const scope = console.debugger.scope();
+  const scope = prompt.debugger.scope();
   let address =
     expression || examined.next === null
-      ? addressIn(console, required(expression, 'an address'))
+      ? addressIn(prompt, required(expression, 'an address'))
       : examined.next;
   const label = (): string => {
     const symbol = scope.symbolAt(address);
@@ -37,14 +33,14 @@ export async function examine(
   };
 
   if (format === 'i') {
-    for (const instruction of await console.debugger.disassemble(address, count)) {
-      console.print(instructionText(instruction));
+    for (const instruction of await prompt.debugger.disassemble(address, count)) {
+      prompt.print(instructionText(instruction));
       address += instruction.bytes.length;
     }
   } else if (format === 's') {
     for (let left = count; left > 0; left--) {
       const { text, length } = printString(address, scope);
-      console.print(`${label()}\t${text}`);
+      prompt.print(`${label()}\t${text}`);
       if (length === 0) break;
       address += length;
     }
@@ -59,7 +55,7 @@ export async function examine(
           items.push(format === 't' ? text.padStart(size * 8, '0') : text);
         }
       } finally {
-        if (items.length > 1) console.print(items.join('\t'));
+        if (items.length > 1) prompt.print(items.join('\t'));
       }
     }
   }

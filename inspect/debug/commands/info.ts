@@ -2,73 +2,73 @@ import { hex, printable } from '../../escape';
 import { DebugError } from '../debug-error';
 import { printOrExplain } from '../values/print';
 import { breakpointLines } from './breaking';
-import { type Command, type Console, findCommand } from './command';
+import { type Command, type Prompt, findCommand } from './command';
 import { focusText, placeText } from './text';
 
-function printOr(console: Console, lines: string[], instead: string): void {
-  console.print(...(lines.length > 0 ? lines : [instead]));
+function printOr(prompt: Prompt, lines: string[], instead: string): void {
+  prompt.print(...(lines.length > 0 ? lines : [instead]));
 }
 
-function showVariables(console: Console, parameters: boolean): void {
-  const scope = console.debugger.scope();
+function showVariables(prompt: Prompt, parameters: boolean): void {
+  const scope = prompt.debugger.scope();
   const lines = scope.variables
     .filter(({ isParameter }) => isParameter === parameters)
     .map(
       (variable) =>
         `${printable(variable.name)} = ${printOrExplain(() => scope.valueOf(variable), scope)}`,
     );
-  printOr(console, lines, parameters ? 'No arguments.' : 'No locals.');
+  printOr(prompt, lines, parameters ? 'No arguments.' : 'No locals.');
 }
 
 const TOPICS: Command[] = [
   {
     names: ['registers', 'r'],
     help: 'The registers of the selected frame',
-    run(console, argument) {
-      const all = console.debugger.registers();
+    run(prompt, argument) {
+      const all = prompt.debugger.registers();
       for (const wanted of argument
         ? argument.replaceAll('$', '').split(/\s+/)
         : all.map(({ name }) => name)) {
         const register = all.find(({ name }) => name === wanted);
         if (!register) throw new DebugError(`There is no register ${printable(wanted)}.`);
         const { name, value, text } = register;
-        console.print(name.padEnd(15) + (value === null ? text : hex(value).padEnd(20) + text));
+        prompt.print(name.padEnd(15) + (value === null ? text : hex(value).padEnd(20) + text));
       }
     },
   },
   {
     names: ['locals'],
     help: 'Its local variables',
-    run: (console) => showVariables(console, false),
+    run: (prompt) => showVariables(prompt, false),
   },
-  { names: ['args'], help: 'Its arguments', run: (console) => showVariables(console, true) },
+  { names: ['args'], help: 'Its arguments', run: (prompt) => showVariables(prompt, true) },
   {
     names: ['breakpoints', 'b', 'watchpoints'],
     help: 'Breakpoints and watchpoints',
-    run(console) {
-      const lines = console.debugger.breakpoints().flatMap(breakpointLines);
-      if (lines.length > 0) console.print('Num     Type        Enb Address    What');
-      printOr(console, lines, 'No breakpoints or watchpoints.');
+    run(prompt) {
+      const lines = prompt.debugger.breakpoints().flatMap(breakpointLines);
+      if (lines.length > 0) prompt.print('Num     Type        Enb Address    What');
+      printOr(prompt, lines, 'No breakpoints or watchpoints.');
     },
   },
   {
     names: ['display'],
     help: 'What is shown at every stop',
-    run(console) {
-      const lines = console.displays.list.map(
+    run(prompt) {
+      const lines = prompt.displays.list.map(
         ({ id, format, expression }) => `${id}: ${format && `/${format} `}${printable(expression)}`,
       );
-      printOr(console, lines, 'There are no displays.');
+      printOr(prompt, lines, 'There are no displays.');
     },
   },
   {
     names: ['threads', 'cpus', 'processes'],
     help: 'The CPUs, and the processes that are on none',
-    run(console) {
-      for (const thread of console.debugger.threads()) {
+    run(prompt) {
+      for (const thread of prompt.debugger.threads()) {
         const { selected, state, frame } = thread;
         const place = frame ? `${frame.function ?? hex(frame.address)}${placeText(frame)}` : '';
-        console.print(
+        prompt.print(
           `${selected ? '*' : ' '} ${focusText(thread).padEnd(28)} ${state.padEnd(10)} ${place}`.trimEnd(),
         );
       }
@@ -77,10 +77,10 @@ const TOPICS: Command[] = [
   {
     names: ['history', 'record'],
     help: 'The time, and what the recording takes',
-    run(console) {
-      const { time, present, history } = console.debugger.status();
+    run(prompt) {
+      const { time, present, history } = prompt.debugger.status();
       const megabytes = (bytes: number): number => Math.ceil(bytes / 1e6);
-      console.print(
+      prompt.print(
         `The time is ${time} ns${time < present ? `, in the past. The recording ends at ${present}` : ', the end of the recording'}.`,
         `Its ${history.snapshots} snapshots take ${megabytes(history.bytes)} of ${megabytes(history.budget)} MB.`,
       );
@@ -92,9 +92,9 @@ export const INFO: Command = {
   names: ['info', 'i'],
   usage: 'TOPIC',
   help: `Show ${TOPICS.map(({ names }) => names[0]).join(', ')}`,
-  run(console, argument) {
+  run(prompt, argument) {
     const [, topic, rest] = /^(\S*)\s*(.*)$/s.exec(argument)!;
-    if (topic) return findCommand(TOPICS, topic, 'info ').run(console, rest);
-    console.print(...TOPICS.map(({ names, help }) => `info ${names[0].padEnd(12)} ${help}`));
+    if (topic) return findCommand(TOPICS, topic, 'info ').run(prompt, rest);
+    prompt.print(...TOPICS.map(({ names, help }) => `info ${names[0].padEnd(12)} ${help}`));
   },
 };

@@ -2,7 +2,7 @@ import { DebugError } from '../debug-error';
 import type { Debugger } from '../debugger';
 import type { CommandResult, DebugStop } from '../types';
 import { BREAKING } from './breaking';
-import { type Command, type Console, findCommand } from './command';
+import { type Command, type Prompt, findCommand } from './command';
 import { Displays } from './displays';
 import { INFO } from './info';
 import { LOOKING } from './looking';
@@ -18,24 +18,24 @@ const COMMANDS: readonly Command[] = [
     names: ['help', 'h'],
     usage: '[COMMAND]',
     help: 'List the commands, or explain one',
-    run(console, argument) {
+    run(prompt, argument) {
       for (const { names, usage = '', help } of argument
         ? [findCommand(COMMANDS, argument)]
         : COMMANDS) {
-        console.print(`${`${names.join(', ')} ${usage}`.padEnd(38)} ${help}`);
+        prompt.print(`${`${names.join(', ')} ${usage}`.padEnd(38)} ${help}`);
       }
     },
   },
   {
     names: ['quit', 'q', 'exit'],
     help: 'Leave the debugger',
-    run: (console) => void (console.quitting = true),
+    run: (prompt) => void (prompt.quitting = true),
   },
 ];
 
 /** A prompt in the manner of gdb's. `sourceFolder` is the build's own copy of the sources. */
 export class CommandInterpreter {
-  private readonly state: Omit<Console, 'print'>;
+  private readonly state: Omit<Prompt, 'print'>;
   private repeated = '';
 
   constructor(target: Debugger, sourceFolder: string) {
@@ -54,7 +54,7 @@ export class CommandInterpreter {
 
   /** Resolves when the command is done, which for `continue` is at the next stop. */
   execute(line: string): Promise<CommandResult> {
-    return this.capture((console) => {
+    return this.capture((prompt) => {
       const text = line.trim() || this.repeated;
       this.repeated = '';
       if (text === '' || text.startsWith('#')) return;
@@ -63,29 +63,29 @@ export class CommandInterpreter {
       if (command.repeats)
         this.repeated =
           command.repeats === 'whole' ? text : word + (/^\/\w+/.exec(argument)?.[0] ?? '');
-      return command.run(console, argument);
+      return command.run(prompt, argument);
     });
   }
 
   /** What the prompt would print for a stop that no command of its own caused. */
   describe(stop: DebugStop): Promise<CommandResult> {
-    return this.capture((console) => announce(console, stop));
+    return this.capture((prompt) => announce(prompt, stop));
   }
 
-  private async capture(work: (console: Console) => void | Promise<void>): Promise<CommandResult> {
+  private async capture(work: (prompt: Prompt) => void | Promise<void>): Promise<CommandResult> {
     const result: CommandResult = { output: '', error: null, quit: false };
     const print = (...lines: string[]): void => {
       for (const line of lines) result.output += `${line}\n`;
     };
     // Commands may overlap, as when `interrupt` ends a `continue`, so each has its own output.
-    const console: Console = { ...this.state, print };
+    const prompt: Prompt = { ...this.state, print };
     try {
-      await work(console);
+      await work(prompt);
     } catch (error) {
       if (!(error instanceof DebugError)) throw error;
       result.error = error.message;
     }
-    this.state.shownFunction = console.shownFunction;
-    return { ...result, quit: console.quitting };
+    this.state.shownFunction = prompt.shownFunction;
+    return { ...result, quit: prompt.quitting };
   }
 }

@@ -5,44 +5,44 @@ import { DebugError } from '../debug-error';
 import { evaluateText } from '../values/evaluate';
 import { namesIn, parseExpression, parseType } from '../values/parser';
 import { printOrExplain, printValue } from '../values/print';
-import { type Command, type Console, required, takeFormat, wholeNumber } from './command';
+import { type Command, type Prompt, required, takeFormat, wholeNumber } from './command';
 import type { Display } from './displays';
 import { examine } from './examine';
 import { addressIn, parsePlace } from './places';
 import { focusText, instructionText, numberedFrame, showLine } from './text';
 
 export async function showDisplays(
-  console: Console,
-  displays: Display[] = console.displays.list,
+  prompt: Prompt,
+  displays: Display[] = prompt.displays.list,
 ): Promise<void> {
   for (const { id, format, expression, function: owner } of displays) {
-    const scope = console.debugger.scope();
+    const scope = prompt.debugger.scope();
     if (owner !== null && owner !== scope.frame.function) continue;
     if (!/^\d|[is]/.test(format)) {
       const text = printOrExplain(() => evaluateText(expression, scope), scope, {
         format,
         typed: true,
       });
-      console.print(`${id}: ${format && `/${format} `}${printable(expression)} = ${text}`);
+      prompt.print(`${id}: ${format && `/${format} `}${printable(expression)} = ${text}`);
       continue;
     }
-    console.print(`${id}: x/${format} ${printable(expression)}`);
-    await examine(console, format, expression).catch((error: unknown) => {
+    prompt.print(`${id}: x/${format} ${printable(expression)}`);
+    await examine(prompt, format, expression).catch((error: unknown) => {
       if (!(error instanceof DebugError)) throw error;
-      console.print(`<error: ${error.message}>`);
+      prompt.print(`<error: ${error.message}>`);
     });
   }
 }
 
-function select(console: Console, choice: Parameters<Console['debugger']['select']>[0]): void {
-  const frame = console.debugger.select(choice);
-  if (!('frame' in choice)) console.print(`[${focusText(console.debugger.status().focus)}]`);
-  console.print(numberedFrame(frame));
-  showLine(console, frame);
+function select(prompt: Prompt, choice: Parameters<Prompt['debugger']['select']>[0]): void {
+  const frame = prompt.debugger.select(choice);
+  if (!('frame' in choice)) prompt.print(`[${focusText(prompt.debugger.status().focus)}]`);
+  prompt.print(numberedFrame(frame));
+  showLine(prompt, frame);
 }
 
-function typeIn(console: Console, text: string): CType {
-  const scope = console.debugger.scope();
+function typeIn(prompt: Prompt, text: string): CType {
+  const scope = prompt.debugger.scope();
   return (
     parseType(required(text, 'a type or an expression'), scope.findType) ??
     evaluateText(text, scope).type
@@ -68,18 +68,18 @@ function spelledOut(type: CType): string {
   return name.replace(tag, () => `${tag.replace(' {...}', '')} {${body}}`);
 }
 
-function list(console: Console, argument: string): string[] {
-  const { sources } = console;
+function list(prompt: Prompt, argument: string): string[] {
+  const { sources } = prompt;
   if (argument === '' || argument === '-') return argument ? sources.previous() : sources.next();
   const [where, last] = argument.split(/\s*,\s*/);
-  const request = parsePlace(console, where);
+  const request = parsePlace(prompt, where);
   // A line need not have code to be listed.
   const { place } = request;
   const [site] = findSites(
-    console.debugger.guest,
+    prompt.debugger.guest,
     'line' in place ? { ...request, place: { ...place, line: 1 } } : request,
   );
-  const info = console.debugger.guest.debugInfo(site.program);
+  const info = prompt.debugger.guest.debugInfo(site.program);
   const declared =
     'function' in place ? info?.function(place.function, site.location?.file)?.declaration : null;
   if (!site.location) throw new DebugError('That has no source line.');
@@ -95,13 +95,13 @@ export const LOOKING: Command[] = [
     names: ['print', 'p'],
     usage: '[/FORMAT] EXPRESSION',
     help: 'Show the value of a C expression; the formats are x d u o t c a z',
-    run(console, argument) {
+    run(prompt, argument) {
       const [format, expression] = takeFormat(argument);
-      const scope = console.debugger.scope();
+      const scope = prompt.debugger.scope();
       const value = evaluateText(expression || '$', scope);
       const text = printValue(value, scope, { format, typed: true });
       const bytes = value.load();
-      console.print(`$${console.debugger.printed.push({ ...value, load: () => bytes })} = ${text}`);
+      prompt.print(`$${prompt.debugger.printed.push({ ...value, load: () => bytes })} = ${text}`);
     },
   },
   {
@@ -109,25 +109,25 @@ export const LOOKING: Command[] = [
     usage: '[/NFU] ADDRESS',
     help: 'Show memory: a count, a format (also s for strings, i for instructions) and a size (b h w g)',
     repeats: 'bare',
-    run: (console, argument) => examine(console, ...takeFormat(argument)),
+    run: (prompt, argument) => examine(prompt, ...takeFormat(argument)),
   },
   {
     names: ['display', 'disp'],
     usage: '[/FORMAT] EXPRESSION',
     help: 'Show an expression at every stop',
-    run(console, argument) {
+    run(prompt, argument) {
       const [format, expression] = takeFormat(argument);
-      if (expression === '') return showDisplays(console);
-      const scope = console.debugger.scope();
+      if (expression === '') return showDisplays(prompt);
+      const scope = prompt.debugger.scope();
       const names = namesIn(parseExpression(expression, scope.findType));
       for (const name of names) scope.lookUp(name);
       const isLocal = scope.variables.some(({ name }) => names.includes(name));
-      const display = console.displays.add({
+      const display = prompt.displays.add({
         format,
         expression,
         function: isLocal ? scope.frame.function : null,
       });
-      return showDisplays(console, [display]);
+      return showDisplays(prompt, [display]);
     },
   },
   {
@@ -144,16 +144,16 @@ export const LOOKING: Command[] = [
     usage: '[PLACE[,LAST] | -]',
     help: 'Show source lines',
     repeats: 'bare',
-    run: (console, argument) => console.print(...list(console, argument)),
+    run: (prompt, argument) => prompt.print(...list(prompt, argument)),
   },
   {
     names: ['backtrace', 'bt', 'where'],
     usage: '[N]',
     help: 'Show the call stack, through traps and into the user program',
-    run(console, argument) {
-      for (const frame of console.debugger.stack().slice(0, wholeNumber(argument, Infinity))) {
-        if (frame.trap) console.print(`    <${frame.trap}>`);
-        console.print(numberedFrame(frame));
+    run(prompt, argument) {
+      for (const frame of prompt.debugger.stack().slice(0, wholeNumber(argument, Infinity))) {
+        if (frame.trap) prompt.print(`    <${frame.trap}>`);
+        prompt.print(numberedFrame(frame));
       }
     },
   },
@@ -161,59 +161,59 @@ export const LOOKING: Command[] = [
     names: ['frame', 'f'],
     usage: '[N]',
     help: 'Select a frame, or show the selected one',
-    run: (console, argument) =>
-      select(console, { frame: wholeNumber(argument, console.debugger.status().frame) }),
+    run: (prompt, argument) =>
+      select(prompt, { frame: wholeNumber(argument, prompt.debugger.status().frame) }),
   },
   ...[1, -1].map((sign): Command => ({
     names: [sign > 0 ? 'up' : 'down'],
     usage: '[N]',
     help: `Select the frame that ${sign > 0 ? 'called this one' : 'this one called'}`,
     repeats: 'whole',
-    run(console, argument) {
-      const { frame } = console.debugger.status();
+    run(prompt, argument) {
+      const { frame } = prompt.debugger.status();
       const level = Math.min(
         Math.max(frame + sign * wholeNumber(argument, 1), 0),
-        console.debugger.stack().length - 1,
+        prompt.debugger.stack().length - 1,
       );
       if (level === frame)
         throw new DebugError(`This is the ${sign > 0 ? 'outermost' : 'innermost'} frame.`);
-      select(console, { frame: level });
+      select(prompt, { frame: level });
     },
   })),
   {
     names: ['cpu'],
     usage: 'N',
     help: 'Look at a CPU; they count from 0',
-    run: (console, argument) => select(console, { cpu: wholeNumber(argument) }),
+    run: (prompt, argument) => select(prompt, { cpu: wholeNumber(argument) }),
   },
   {
     names: ['process'],
     usage: 'PID',
     help: 'Look at a process, running or not',
-    run: (console, argument) => select(console, { pid: wholeNumber(argument) }),
+    run: (prompt, argument) => select(prompt, { pid: wholeNumber(argument) }),
   },
   {
     names: ['disassemble', 'disas'],
     usage: '[ADDRESS]',
     help: "Show a function's instructions",
-    async run(console, argument) {
-      const instructions = await console.debugger.disassemble(
-        argument ? addressIn(console, argument) : undefined,
+    async run(prompt, argument) {
+      const instructions = await prompt.debugger.disassemble(
+        argument ? addressIn(prompt, argument) : undefined,
       );
-      console.print(...instructions.map(instructionText));
+      prompt.print(...instructions.map(instructionText));
     },
   },
   {
     names: ['whatis'],
     usage: 'EXPRESSION',
     help: 'Show the name of its type',
-    run: (console, argument) =>
-      console.print(`type = ${printable(typeName(typeIn(console, argument)))}`),
+    run: (prompt, argument) =>
+      prompt.print(`type = ${printable(typeName(typeIn(prompt, argument)))}`),
   },
   {
     names: ['ptype'],
     usage: 'EXPRESSION|TYPE',
     help: 'Show a type with its members',
-    run: (console, argument) => console.print(`type = ${spelledOut(typeIn(console, argument))}`),
+    run: (prompt, argument) => prompt.print(`type = ${spelledOut(typeIn(prompt, argument))}`),
   },
 ];

@@ -1,7 +1,7 @@
 import { hex } from '../../escape';
 import { DebugError } from '../debug-error';
 import type { CallStage, DebugStop, Direction, Motion } from '../types';
-import { type Command, type Console, wholeNumber } from './command';
+import { type Command, type Prompt, wholeNumber } from './command';
 import { showDisplays } from './looking';
 import { placeText, showStop } from './text';
 
@@ -35,12 +35,12 @@ const MOTIONS: [Motion, short: string, forward: string, backward: string][] = [
 ];
 
 export async function announce(
-  console: Console,
+  prompt: Prompt,
   stop: DebugStop,
   alwaysFrame = false,
 ): Promise<void> {
-  showStop(console, stop, alwaysFrame);
-  await showDisplays(console);
+  showStop(prompt, stop, alwaysFrame);
+  await showDisplays(prompt);
 }
 
 function motionCommand(motion: Motion, direction: Direction, short: string, help: string): Command {
@@ -52,10 +52,10 @@ function motionCommand(motion: Motion, direction: Direction, short: string, help
     usage: '[N]',
     help,
     repeats: 'whole',
-    async run(console, argument) {
+    async run(prompt, argument) {
       for (let left = wholeNumber(argument, 1); left > 0; left--) {
-        const stop = await console.debugger.move(motion, direction);
-        await announce(console, stop, motion === 'finish');
+        const stop = await prompt.debugger.move(motion, direction);
+        await announce(prompt, stop, motion === 'finish');
         if (stop.reason !== 'step' && !(motion === 'continue' && stop.id !== null)) break;
       }
     },
@@ -89,28 +89,28 @@ export const MOVING: Command[] = [
     names: ['goto'],
     usage: 'TIME|start|end',
     help: 'Go to a moment of the recording; `info history` tells the time',
-    async run(console, argument) {
-      const { present } = console.debugger.status();
+    async run(prompt, argument) {
+      const { present } = prompt.debugger.status();
       const time = argument === 'end' ? present : argument === 'start' ? 0 : wholeNumber(argument);
-      await announce(console, await console.debugger.travelTo(time));
+      await announce(prompt, await prompt.debugger.travelTo(time));
     },
   },
   {
     names: ['follow'],
     usage: 'NAME',
     help: 'Go back to the latest system call of that name, and list the stages of its path',
-    async run(console, argument) {
-      const id = console.debugger.latestCall(argument);
+    async run(prompt, argument) {
+      const id = prompt.debugger.latestCall(argument);
       if (id === null) throw new DebugError('The trace holds no such system call.');
-      const { row, stages, unfinished } = await console.debugger.followCall(id);
-      console.print(`pid ${row.pid} (${row.program}): ${row.text}`, ...stages.flatMap(stageLines));
-      if (unfinished) console.print(unfinished);
-      await announce(console, await console.debugger.pause());
+      const { row, stages, unfinished } = await prompt.debugger.followCall(id);
+      prompt.print(`pid ${row.pid} (${row.program}): ${row.text}`, ...stages.flatMap(stageLines));
+      if (unfinished) prompt.print(unfinished);
+      await announce(prompt, await prompt.debugger.pause());
     },
   },
   {
     names: ['interrupt'],
     help: 'Pause the machine',
-    run: async (console) => announce(console, await console.debugger.pause()),
+    run: async (prompt) => announce(prompt, await prompt.debugger.pause()),
   },
 ];

@@ -5,20 +5,20 @@ import type { BreakpointRequest } from '../types';
 import { decay } from '../values/arithmetic';
 import { evaluateText } from '../values/evaluate';
 import { numberOf } from '../values/value';
-import type { Console } from './command';
+import type { Prompt } from './command';
 
 /** The address that an expression gives or points to. */
-export function addressIn(console: Console, expression: string): number {
-  return Number(numberOf(decay(evaluateText(expression, console.debugger.scope())))) >>> 0;
+export function addressIn(prompt: Prompt, expression: string): number {
+  return Number(numberOf(decay(evaluateText(expression, prompt.debugger.scope())))) >>> 0;
 }
 
 /**
  * Reads `[PROGRAM:][FILE:]FUNCTION`, `[PROGRAM:][FILE:]LINE` or `[PROGRAM:]*ADDRESS`. A bare function
  * is looked for in the program being looked at, then in the kernel, and then in all programs.
  */
-export function parsePlace(console: Console, text: string): BreakpointRequest {
-  const { guest } = console.debugger;
-  const here = console.debugger.status().moving ? null : console.debugger.scope().frame;
+export function parsePlace(prompt: Prompt, text: string): BreakpointRequest {
+  const { guest } = prompt.debugger;
+  const here = prompt.debugger.status().moving ? null : prompt.debugger.scope().frame;
   const owner = here?.info ? here.program : null;
   if (text === '') {
     if (!here) throw new DebugError('Say where, or pause the machine first.');
@@ -29,7 +29,7 @@ export function parsePlace(console: Console, text: string): BreakpointRequest {
   const program = hasProgram ? (prefix === 'kernel' ? null : prefix) : undefined;
   const rest = hasProgram ? afterPrefix : text;
   if (rest.startsWith('*')) {
-    const address = addressIn(console, rest.slice(1));
+    const address = addressIn(prompt, rest.slice(1));
     return {
       place: { address },
       program: !hasProgram && here?.info?.elf.symbolAt(address) ? owner : program,
@@ -40,7 +40,7 @@ export function parsePlace(console: Console, text: string): BreakpointRequest {
   if (name === undefined)
     throw new DebugError(`"${printable(text)}" is not a function, a FILE:LINE or an *ADDRESS.`);
   if (/^\d+$/.test(name)) {
-    const inFile = file ?? console.sources.file;
+    const inFile = file ?? prompt.sources.file;
     if (inFile === null) throw new DebugError('There is no current file. Write FILE:LINE.');
     return { place: { file: inFile, line: Number(name) }, program };
   }

@@ -3,7 +3,7 @@
 import { printable } from '../../escape';
 import type { StackFrame } from '../../types';
 import type { DebugFrame, DebugInstruction, DebugStop, Focus } from '../types';
-import type { Console } from './command';
+import type { Prompt } from './command';
 
 export function paddedHex(value: number, digits = 8): string {
   return `0x${value.toString(16).padStart(digits, '0')}`;
@@ -34,31 +34,31 @@ export function instructionText({ current, address, symbol, text }: DebugInstruc
 }
 
 /** Prints the frame's source line, and makes it the place that `list` starts from. */
-export function showLine(console: Console, frame: DebugFrame, withAddress = false): void {
-  console.sources.moveTo(frame.location);
-  console.shownFunction = `${frame.program}:${frame.function}`;
+export function showLine(prompt: Prompt, frame: DebugFrame, withAddress = false): void {
+  prompt.sources.moveTo(frame.location);
+  prompt.shownFunction = `${frame.program}:${frame.function}`;
   if (!frame.location) return;
-  console.print(
-    (withAddress ? `${paddedHex(frame.address)}\t` : '') + console.sources.line(frame.location),
+  prompt.print(
+    (withAddress ? `${paddedHex(frame.address)}\t` : '') + prompt.sources.line(frame.location),
   );
 }
 
-export function showStop(console: Console, stop: DebugStop, alwaysFrame: boolean): void {
+export function showStop(prompt: Prompt, stop: DebugStop, alwaysFrame: boolean): void {
   const { reason, frame, message, change, returned, id } = stop;
-  if (reason !== 'step') console.print(`[${focusText(stop.focus)}]`);
-  if (message) console.print(message);
+  if (reason !== 'step') prompt.print(`[${focusText(stop.focus)}]`);
+  if (message) prompt.print(message);
   if (change) {
-    console.print(
+    prompt.print(
       `Watchpoint ${id}: ${change.expression}`,
       `Old value = ${change.before}`,
       `New value = ${change.after}`,
     );
   }
   const staysInFunction =
-    reason === 'step' && console.shownFunction === `${frame.program}:${frame.function}`;
+    reason === 'step' && prompt.shownFunction === `${frame.program}:${frame.function}`;
   const showsFrame = alwaysFrame || !staysInFunction || !frame.location;
   if (showsFrame)
-    console.print((reason === 'breakpoint' ? `Breakpoint ${id}, ` : '') + frameText(frame));
-  showLine(console, frame, !showsFrame && !frame.atLineStart);
-  if (returned) console.print(`Value returned is ${returned.name} = ${returned.text}`);
+    prompt.print((reason === 'breakpoint' ? `Breakpoint ${id}, ` : '') + frameText(frame));
+  showLine(prompt, frame, !showsFrame && !frame.atLineStart);
+  if (returned) prompt.print(`Value returned is ${returned.name} = ${returned.text}`);
 }

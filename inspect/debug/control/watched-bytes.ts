@@ -50,7 +50,7 @@ export class WatchedBytes {
           const before = this.last;
           this.refresh();
           // At other times, a process's page is free or belongs to another.
-          const isUser = pageDirectory !== null && linear < physical;
+          const isUser = pageDirectory !== null && linear < KERNEL_BASE && linear !== physical;
           if (isUser && machine.translate(pageDirectory, linear) !== physical) return false;
           return Buffer.compare(before, this.last) !== 0 && changed(cpu, before, this.last);
         },

@@ -25,7 +25,7 @@ export const REGISTER_NAMES = [
   'edi',
   'eip',
 ] as const;
-export const [EAX, ESP, EBP, EIP] = [0, 4, 5, 8];
+export const [ESP, EBP, EIP] = [4, 5, 8];
 export const USER = 3;
 
 /** How much of each end of a program's code is compared to recognise it. */

@@ -8,20 +8,13 @@ import {
   type StructType,
   typeName,
 } from '../../dwarf/c-type';
+import { littleEndian } from '../../dwarf/scalars';
 import { hex, printable } from '../../escape';
 import { DebugError, orElse } from '../debug-error';
 import { memberOf } from './evaluate';
 import type { Scope } from './scope';
 import { LONGEST_RUN, MOST_ELEMENTS, quoteCharacter, quoteString } from './strings';
-import {
-  fromBytes,
-  isFloat,
-  isScalar,
-  littleEndian,
-  numberOf,
-  OPTIMISED_OUT,
-  type Value,
-} from './value';
+import { fromBytes, isFloat, isScalar, numberOf, OPTIMISED_OUT, type Value } from './value';
 
 export interface PrintOptions {
   /** One of gdb's letters, as in `print/x`. */

@@ -1,4 +1,5 @@
 import { type CType, type Encoding, type PlainType, plainType, typeName } from '../../dwarf/c-type';
+import { floatIn, littleEndian } from '../../dwarf/scalars';
 import { hex } from '../../escape';
 import { DebugError } from '../debug-error';
 import type { Read } from '../target/opcodes';
@@ -86,10 +87,6 @@ export function fromNumber(type: CType, number: number | bigint): Value {
   return fromBytes(type, new Uint8Array(view.buffer).subarray(0, type.size));
 }
 
-export function littleEndian(bytes: Uint8Array): bigint {
-  return bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
-}
-
 export function bytesOf(value: Value): Uint8Array {
   const bytes = value.load();
   if (!bytes) throw new DebugError('The value has been optimized out. A debug build keeps it.');
@@ -103,16 +100,6 @@ export function numberOf(value: Value): bigint | number {
   const bytes = bytesOf(value);
   if (isFloat(type)) return floatIn(bytes);
   return isSigned(type) ? BigInt.asIntN(type.size * 8, littleEndian(bytes)) : littleEndian(bytes);
-}
-
-function floatIn(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (bytes.length === 4) return view.getFloat32(0, true);
-  if (bytes.length === 8) return view.getFloat64(0, true);
-  if (bytes.length < 10) return NaN;
-  const top = view.getUint16(8, true);
-  const magnitude = (Number(view.getBigUint64(0, true)) / 2 ** 63) * 2 ** ((top & 0x7fff) - 16383);
-  return top & 0x8000 ? -magnitude : magnitude;
 }
 
 /** An element or a member. */
