@@ -39,7 +39,8 @@ async function start(): Promise<void> {
   nativeTheme.themeSource = readPreferences().theme;
   lockDown();
   openGateway();
-  for (const each of source ? [source] : foldersToResume()) new AppWindow(each);
+  // The system can put the windows up while their pages load.
+  for (const each of source ? [source] : foldersToResume()) new AppWindow(each).reveal();
   started = true;
   app.on('activate', () => void show(null));
 }

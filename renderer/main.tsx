@@ -1,3 +1,4 @@
+import { fontsLoaded, opening } from './head-start';
 import './styles/base.css';
 import './ui/controls.css';
 import { flushSync } from 'react-dom';
@@ -11,21 +12,21 @@ import { followMainTasks } from './core/progress';
 import { loadRemembered, writeRemembered } from './core/remembered';
 import { main, onMain } from './core/services';
 import { loadSettings } from './core/settings';
+import { noteFirstRender, windowSettled } from './core/startup';
 import { restoreTabs } from './core/tabs';
-import { token } from './core/theme';
 import { useWorkspace } from './core/workspace';
 import { features } from './features';
 import { openWith } from './welcome/open';
 import { useThemeChoice, workbench } from './workbench';
 import { App } from './workbench/app';
 
-/** How long the window stays hidden in the hope of showing its workspace first, with no welcome. */
+/** How long the window stays empty in the hope of showing its workspace first, with no welcome. */
 const OPENING_MILLISECONDS = 1000;
 
 async function start(): Promise<void> {
   [...features, workbench(features)].forEach(register);
   listenForKeys();
-  publishMenu();
+  void windowSettled.then(publishMenu);
   followMainTasks();
   onMain('window.recovered', () =>
     notify({
@@ -37,27 +38,25 @@ async function start(): Promise<void> {
   onMain('window.theme', (theme) => useThemeChoice.setState({ theme }));
   onMain('window.closing', () => attempt(answerClose));
 
-  // Monaco and xterm.js measure their font once, so it has to be there before them.
-  await document.fonts.load(`13px ${token('--font-mono')}`).catch(reportError);
-
+  // The event and the answer may come in either order.
   let entering: Promise<void> | undefined;
-  onMain('workspace.opened', (workspace) => {
-    entering ??= enter(workspace);
-  });
+  const enterOnce = (workspace: WorkspaceInfo) => (entering ??= enter(workspace));
+  onMain('workspace.opened', enterOnce);
+  attempt(() => openWith(opening.then(({ choice }) => choice)));
   await new Promise((resolve) => {
-    const opening = main.workspace.openInitial();
-    opening.then(() => entering).then(resolve, resolve);
+    opening.then(({ workspace }) => workspace && enterOnce(workspace)).then(resolve, resolve);
     setTimeout(resolve, OPENING_MILLISECONDS);
-    attempt(() => openWith(opening));
   });
 
+  await fontsLoaded;
   flushSync(() => createRoot(document.getElementById('root')!).render(<App />));
+  noteFirstRender();
   await main.window.ready();
 }
 
 async function enter(workspace: WorkspaceInfo): Promise<void> {
   attempt(loadSettings);
-  await loadRemembered().catch(reportError);
+  await Promise.all([loadRemembered().catch(reportError), fontsLoaded]);
   useWorkspace.setState({ workspace });
   for (const feature of registry.features) attempt(() => feature.start?.());
   await restoreTabs();

@@ -20,7 +20,7 @@ export type Settings = z.output<typeof settings>;
 /** A window never names a folder to open: the user does, in a native dialog, by a drop or on the command line. */
 export const workspace = {
   /** Opens what the window was made for, if anything. */
-  openInitial: method().returns<TreeChoice>(),
+  openInitial: method().returns<{ choice: TreeChoice; workspace: WorkspaceInfo | null }>(),
   openDropped: method().returns<TreeChoice>(),
   create: method(z.enum(['starter', 'solved'])).returns(),
   browse: method(z.enum(['folder', 'zip'])).returns<TreeChoice>(),

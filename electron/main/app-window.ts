@@ -25,6 +25,7 @@ export class AppWindow {
   /** The trees that the user is being asked to choose between. */
   offeredTrees: string[] = [];
   private opened: OpenWorkspace | null = null;
+  private revealed = false;
   private pageReady = false;
   private closeAsked = false;
   private lastCrash = 0;
@@ -77,7 +78,13 @@ export class AppWindow {
   onPageReady(): void {
     this.pageReady = true;
     if (this.lastCrash) this.emit('window.recovered', null);
-    if (this.browser.isVisible()) return;
+    this.reveal();
+  }
+
+  /** Shows the window for the first time, whether or not its page has been drawn. */
+  reveal(): void {
+    if (this.revealed) return;
+    this.revealed = true;
     if (readPreferences().size?.maximized) this.browser.maximize();
     this.browser.show();
   }
@@ -150,8 +157,9 @@ function createBrowserWindow(): BrowserWindow {
     height: Math.min(height, wanted.height),
     minWidth: 860,
     minHeight: 520,
-    // It is shown once drawn. The colour, that of `--surface`, fills the edges during a resize.
+    // One for a folder that has a window already closes again, and must not flash by.
     show: false,
+    // That of `--surface`. It shows until the page is drawn, and at the edges during a resize.
     backgroundColor: nativeTheme.shouldUseDarkColors ? '#1c1e23' : '#ffffff',
     webPreferences: {
       preload: shippedPath('dist', 'preload.cjs'),

@@ -10,9 +10,6 @@ import type { AppWindow } from './app-window';
 import { askToOpen, askToSave } from './file-dialogs';
 import { SupervisedProcess } from './supervised-process';
 
-/** The processes start after this long, so that they do not compete with the window's own start. */
-const WARM_UP_MILLISECONDS = 1500;
-
 /** What the main process holds for a window's workspace. */
 export class OpenWorkspace {
   readonly processes: Record<ProcessName, SupervisedProcess>;
@@ -20,7 +17,6 @@ export class OpenWorkspace {
   /** Resolves once the tree's first state is on record. Nothing may be written to it before. */
   readonly begun: Promise<void>;
   private readonly watcher: TreeWatcher;
-  private readonly warmUp: NodeJS.Timeout;
   private lastBuild: BuildProducts | null = null;
 
   constructor(
@@ -42,10 +38,6 @@ export class OpenWorkspace {
         window.emit('processes.ended', { name, message }),
       );
     this.processes = { machine: supervise('machine'), builder: supervise('builder') };
-    this.warmUp = setTimeout(
-      () => Object.values(this.processes).forEach((process) => process.warmUp()),
-      WARM_UP_MILLISECONDS,
-    );
     // The Changes pane tries again, and shows the failure.
     this.begun = ensureBaseline(tree).catch(() => {});
     this.history = new History(tree);
@@ -65,7 +57,6 @@ export class OpenWorkspace {
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.warmUp);
     this.watcher.close();
     await Promise.all([this.stopProcesses(), this.history.settled()]);
   }

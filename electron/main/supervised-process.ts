@@ -27,11 +27,6 @@ export class SupervisedProcess {
     private readonly onDeath: (message: string) => void,
   ) {}
 
-  /** Starts it ahead of its first use. */
-  warmUp(): void {
-    if (!this.running) this.start();
-  }
-
   /** A new port to the process, for the window. */
   openPort(): MessagePortMain {
     const { port1, port2 } = new MessageChannelMain();

@@ -5,7 +5,7 @@ import { startLab } from '../../labs/solution';
 import { findTree } from '../../workspace/find-tree';
 import { readSettings, updateSettings } from '../../workspace/settings';
 import type { Service } from '../contract/define';
-import type { TreeChoice, workspace } from '../contract/workspace';
+import type { TreeChoice, workspace, WorkspaceInfo } from '../contract/workspace';
 import { AppWindow } from '../main/app-window';
 import { askToOpen, askToSave } from '../main/file-dialogs';
 import { readPreferences, updatePreferences } from '../main/preferences';
@@ -15,12 +15,11 @@ const MOST_RECENT = 8;
 export function workspaceService(window: AppWindow): Service<typeof workspace> {
   return {
     async openInitial() {
-      const { source, tree } = window;
+      const { source } = window;
       window.source = null;
       // A page that was reloaded after a crash finds its workspace still open.
-      if (tree) window.adopt(tree);
-      else if (source) return open(window, source);
-      return null;
+      const choice = source && !window.tree ? await open(window, source) : null;
+      return { choice, workspace: window.tree ? infoOf(window.tree) : null };
     },
     openDropped() {
       const { source } = window;
@@ -55,8 +54,7 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
       if (!tree) throw new Error('That tree was not among the choices.');
       show(window, tree);
     },
-    recent: () =>
-      readPreferences().recent.map((tree) => ({ name: path.basename(tree), path: tree })),
+    recent: () => readPreferences().recent.map(infoOf),
     openRecent(tree) {
       if (!readPreferences().recent.includes(tree))
         throw new Error(`${tree} is not a recent folder.`);
@@ -106,6 +104,10 @@ function show(window: AppWindow, folder: string): void {
   } else {
     (window.tree ? new AppWindow(null) : window).adopt(tree);
   }
+}
+
+function infoOf(tree: string): WorkspaceInfo {
+  return { name: path.basename(tree), path: tree };
 }
 
 function recentWithout(tree: string): string[] {

@@ -7,11 +7,16 @@ import { CommandButton } from '../ui/button';
 import { EmptyState } from '../ui/empty-state';
 import './console.css';
 import { GuestBanner } from './guest-banner';
-import { connectTerminal, mountTerminal, terminal } from './terminal';
+import { listenToConsole, withTerminal } from './link';
 
 export const guestConsole: Feature = {
   commands: [
-    { id: 'console.clear', title: 'Clear console', icon: 'clear-all', run: () => terminal.clear() },
+    {
+      id: 'console.clear',
+      title: 'Clear console',
+      icon: 'clear-all',
+      run: () => withTerminal(({ terminal }) => terminal.clear()),
+    },
   ],
   views: [
     {
@@ -26,10 +31,10 @@ export const guestConsole: Feature = {
           <CommandButton id="console.clear" look="icon" />
         </>
       ),
-      focus: () => terminal.focus(),
+      focus: () => withTerminal(({ terminal }) => terminal.focus()),
     },
   ],
-  start: connectTerminal,
+  start: listenToConsole,
 };
 
 function Console() {
@@ -53,6 +58,9 @@ function Console() {
 
 function TerminalSlot() {
   const element = useRef<HTMLDivElement>(null);
-  useEffect(() => mountTerminal(element.current!), []);
+  useEffect(() => {
+    const slot = element.current!;
+    withTerminal(({ mountTerminal }) => mountTerminal(slot));
+  }, []);
   return <div ref={element} className="console fill" {...takesControlKeys} />;
 }

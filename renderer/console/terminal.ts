@@ -3,11 +3,8 @@ import { Terminal } from '@xterm/xterm';
 import '@xterm/xterm/css/xterm.css';
 import { isMac } from '../core/keys';
 import { attempt } from '../core/notifications';
-import { machine, main, onMachine } from '../core/services';
+import { machine, main } from '../core/services';
 import { token, useTheme } from '../core/theme';
-
-/** A full reset. It goes down the stream, so that it follows output that is still queued. */
-const RESET = '\x1bc';
 
 // It lives outside React, so that it takes output before its pane has ever been shown.
 export const terminal = new Terminal({
@@ -23,24 +20,19 @@ export const terminal = new Terminal({
 const fit = new FitAddon();
 terminal.loadAddon(fit);
 
-export function connectTerminal(): void {
-  applyTheme();
-  useTheme.subscribe(applyTheme);
-  terminal.attachCustomKeyEventHandler(isForGuest);
-  terminal.onData((text) => attempt(() => machine.console.input(text, 'console')));
-  onMachine('power.booted', () => terminal.write(RESET));
-  onMachine('console.output', (bytes) =>
-    terminal.write(bytes, () => attempt(() => machine.console.acknowledge(bytes.length))),
-  );
-}
+applyTheme();
+useTheme.subscribe(applyTheme);
+terminal.attachCustomKeyEventHandler(isForGuest);
+terminal.onData((text) => attempt(() => machine.console.input(text, 'console')));
 
-/** Draws the terminal in `element`, at its size. Returns a function that stops following that size. */
-export function mountTerminal(element: HTMLElement): () => void {
+const observer = new ResizeObserver(([{ target }]) => target.clientHeight > 0 && fit.fit());
+
+/** Draws the terminal in `element`, at its size, and no longer where it was before. */
+export function mountTerminal(element: HTMLElement): void {
   if (terminal.element) element.append(terminal.element);
   else terminal.open(element);
-  const observer = new ResizeObserver(() => element.clientHeight > 0 && fit.fit());
+  observer.disconnect();
   observer.observe(element);
-  return () => observer.disconnect();
 }
 
 function applyTheme(): void {

@@ -6,6 +6,7 @@ import type { MachineContract, MachineEvents } from '../../electron/contract/mac
 import type { Bridge, MainContract, MainEvents } from '../../electron/contract/main';
 import type { ProcessName } from '../../electron/contract/processes';
 import { connect, type Connection } from '../../electron/contract/rpc';
+import { windowSettled } from './startup';
 
 declare global {
   interface Window {
@@ -53,6 +54,8 @@ function utilityClient<C extends Contract, Events>(name: ProcessName) {
   });
 
   async function open(): Promise<Connection> {
+    // Connecting starts the process, which would compete with the window's own start.
+    await windowSettled;
     const port = await requestPort(name);
     return connect(
       {
