@@ -5,6 +5,7 @@ import path from 'node:path';
 import { errorCode, reasonFor } from '../workspace/errors';
 import { workspaceStatePath } from '../workspace/stored';
 import type { BuildOptions, BuildResult, Problem } from './api';
+import { mayIncludeAnyFile } from './compiler/assembly';
 import { toolchainVersion } from './compiler/llvm';
 import { digest } from './digest';
 import { acquireLock } from './lock';
@@ -23,7 +24,7 @@ export type * from './api';
 const RUN_GOALS = ['qemu', 'qemu-nox', 'run'];
 
 /** Far more than there are cores: the lanes limit the processes, and waiting compiles share one. */
-const RECIPES_AT_ONCE = 64;
+const RECIPES_AT_ONCE = 128;
 
 /** What a tree with none of those rules gets. */
 const STOCK_IMAGES = ['xv6.img', 'fs.img'];
@@ -100,6 +101,7 @@ async function runMake(
     variables: options.variables,
     goals: [likelyGoal(bench.tree)],
     jobs: RECIPES_AT_ONCE,
+    includesOnlyHeaders: ![...bench.tree.texts.values()].some(mayIncludeAnyFile),
     journalFile: path.join(bench.places.records, 'make.json'),
     signal,
     onLog: options.onLog,

@@ -16,6 +16,10 @@ export class Lanes {
     this.free = Array<null>(count).fill(null);
   }
 
+  get idle(): boolean {
+    return this.free.length === this.count;
+  }
+
   /** The folder that `work` gets holds no file, but may hold empty folders. */
   async use<T>(work: (folder: string) => Promise<T>): Promise<T> {
     let folder = this.free.pop();
@@ -37,6 +41,15 @@ function removeFiles(folder: string): void {
   for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
     const file = path.join(folder, entry.name);
     if (entry.isDirectory()) removeFiles(file);
-    else fs.rmSync(file, { force: true, maxRetries: 5 });
+    else removeFile(file);
+  }
+}
+
+/** `rmSync` is several times slower, but waits for a virus scanner that has the file open. */
+function removeFile(file: string): void {
+  try {
+    fs.unlinkSync(file);
+  } catch {
+    fs.rmSync(file, { force: true, maxRetries: 5 });
   }
 }

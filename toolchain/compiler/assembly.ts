@@ -12,12 +12,15 @@ export const GUARD_MESSAGE =
 
 const MAX_INCLUDE_DEPTH = 16;
 
-/** Directives ignore letter case and macros do not. The last two could remove the guard. */
+/**
+ * Directives ignore letter case and macros do not. The last two could remove the guard. It is terse
+ * because clang copies it often, and asks the system for new memory for each copy above 32 KB.
+ */
 export const ASSEMBLER_GUARD =
-  `.macro __refused\n.error "${GUARD_MESSAGE}"\n.endm\n` +
+  `.macro __no\n.error "${GUARD_MESSAGE}"\n.endm\n` +
   ['.incbin', '.include', '.purgem', '.macros_off']
     .flatMap(everyLetterCase)
-    .map((name) => `.macro ${name} a:vararg\n__refused\n.endm\n`)
+    .map((name) => `.macro ${name} a:vararg\n__no\n.endm\n`)
     .join('');
 
 function everyLetterCase(word: string): string[] {
@@ -26,6 +29,11 @@ function everyLetterCase(word: string): string[] {
       [...new Set([letter, letter.toUpperCase()])].flatMap((next) => starts.map((s) => s + next)),
     [''],
   );
+}
+
+/** Whether the text could have a file taken in that is not a header. It errs towards yes. */
+export function mayIncludeAnyFile(text: string): boolean {
+  return /incbin|\.include|#[ \t]*(embed|include(?![ \t]*["<][^">\n]*\.h[">]))/i.test(text);
 }
 
 /** A file that `.incbin` or `.include` names cannot be used. */

@@ -8,9 +8,10 @@
  */
 import fs from 'node:fs';
 import path from 'node:path';
+import { shortName } from '../digest';
 import { Refusal, statOf } from '../sandbox';
 import { listedNames, type Cc1, type Compiled, type CompilerRun } from './cc1';
-import { runLlvm, type LlvmOutcome } from './llvm';
+import { printedBeside, runLlvm, type LlvmResult } from './llvm';
 
 /** A batch that takes longer is given up, and its files meet the usual limit one by one. */
 const BATCH_SECONDS = 10;
@@ -22,11 +23,16 @@ const DIVIDER_MESSAGE =
   /^In file included from <built-in>.*\n.*xv6lab: next file.*\n.*\n.*\^\r?\n/m;
 const SUMMARY = /^\d+ warnings? generated\.\r?\n/m;
 
+interface LlvmOutcome extends LlvmResult {
+  /** Its standard output. */
+  printed: string;
+}
+
 /** Runs with the same key can share a process. Null for one that cannot. */
 export function batchKey({ args, name, preamble }: CompilerRun): string | null {
   const isBatchable = ['-emit-obj', '-S', '-E'].includes(args[0]) && !args.includes('-P');
   if (!isBatchable || !/^\w[\w./-]*\.[cS]$/.test(name)) return null;
-  return JSON.stringify([path.posix.dirname(name), preamble, args]);
+  return [path.posix.dirname(name), shortName(preamble ?? ''), ...args].join('\0');
 }
 
 /**
@@ -66,7 +72,7 @@ class Batch {
     this.beside = runs[0].name.includes('/') ? '' : './';
   }
 
-  run(signal: AbortSignal): Promise<LlvmOutcome> {
+  async run(signal: AbortSignal): Promise<LlvmOutcome> {
     const { cc1, runs, folder } = this;
     const [first] = runs;
     const printsOutput = this.action === '-E';
@@ -74,7 +80,8 @@ class Batch {
     for (const file of outputs) fs.mkdirSync(path.dirname(file), { recursive: true });
     const aliases = runs.map((_, index) => path.join(folder, `tree${index}`));
     const preamble = printsOutput ? first.preamble : (first.preamble ?? '') + DIVIDER;
-    return runLlvm({
+    const outputFile = path.join(folder, 'output');
+    const result = await runLlvm({
       program: 'clang',
       args: [
         ...cc1.arguments({ ...first, preamble }, folder, aliases),
@@ -84,11 +91,12 @@ class Batch {
         ...runs.map((_, index) => this.input(index)),
       ],
       cwd: cc1.root,
-      outputFile: path.join(folder, 'output'),
+      outputFile,
       furtherOutputs: outputs,
       seconds: BATCH_SECONDS,
       signal,
     });
+    return { ...result, printed: fs.readFileSync(printedBeside(outputFile), 'utf8') };
   }
 
   results(outcome: LlvmOutcome): (Compiled | null)[] {

@@ -16,7 +16,7 @@ export const DEBUG_INFO = [
 ];
 
 const COMMON = [
-  ...['-disable-free', '-disable-llvm-verifier', '-discard-value-names', '-ferror-limit', '50'],
+  ...['-disable-llvm-verifier', '-discard-value-names', '-ferror-limit', '50'],
   ...['-nostdsysteminc', '-nobuiltininc', '-fgnuc-version=9.4.0', '-std=gnu17'],
   ...['-mrelocation-model', 'static', '-fno-builtin', '-relaxed-aliasing', '-fno-unroll-loops'],
   // Left to itself, clang silently deletes loads from address 0, empty loops, and calls that pass

@@ -40,6 +40,8 @@ export class Cc1 {
       program: 'clang',
       args: [
         ...this.arguments(run, folder, []),
+        // Only a batch has a later file to use the memory for.
+        '-disable-free',
         ...['-dependency-file', listFile, '-o', outputFile],
         ...['-main-file-name', path.posix.basename(run.name).replace(/^@/, '_')],
         onHost(run.name),
@@ -76,7 +78,7 @@ export class Cc1 {
     const overlay = path.join(folder, 'overlay.json');
     fs.writeFileSync(overlay, JSON.stringify({ version: 0, ...settings, roots }));
     return [
-      ...['-cc1', '-ivfsoverlay', overlay, '-MT', 'output', '-sys-header-deps'],
+      ...['-cc1', '-ivfsoverlay', overlay, '-MT', 'output', '-sys-header-deps', '-fno-temp-file'],
       ...['debug', 'macro'].map((use) => `-f${use}-prefix-map=${supportFolder()}=${SUPPORT}`),
       ...(preamble ? ['-include', this.preambleFile(preamble)] : []),
       ...args.map(onHost),

@@ -1,7 +1,7 @@
 /** Clang's compiler and assembler, behind the cache. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { digest } from '../digest';
+import { digest, shortName } from '../digest';
 import { statOf } from '../sandbox';
 import type { Workbench } from '../workbench';
 import { ASSEMBLER_GUARD } from './assembly';
@@ -39,7 +39,13 @@ export class Clang {
    */
   async compile(run: CompilerRun, signal: AbortSignal): Promise<ClangResult> {
     const { cache } = this.bench;
-    const key = digest(toolchainVersion(), run.name, run.source, run.preamble ?? '', ...run.args);
+    const key = digest(
+      toolchainVersion(),
+      run.name,
+      run.source,
+      shortName(run.preamble ?? ''),
+      ...run.args,
+    );
     const listed = cache.get(key)?.output.toString().split('\0');
     const listedKey = listed && this.resultKey(key, listed, Infinity);
     const hit = listedKey && cache.get(listedKey);

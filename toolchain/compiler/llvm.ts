@@ -1,20 +1,21 @@
-/** Starts the bundled clang and LLD: the only native programs that a build ever runs. */
-import { spawn } from 'node:child_process';
+/** Runs the bundled clang and LLD, within their limits. */
 import fs from 'node:fs';
 import path from 'node:path';
 import { shippedPath } from '../../workspace/app-paths';
 import { reasonFor } from '../../workspace/errors';
 import { digest } from '../digest';
 import { LIMITS, MEGABYTE } from '../limits';
+import type { Ending } from '../processes/direct';
+import { start } from '../processes/launcher';
 import { Refusal, statOf } from '../sandbox';
 
 export interface LlvmRun {
   program: 'clang' | 'ld.lld' | 'wasm-ld';
   args: string[];
   cwd: string;
-  /** The host file that `args` has it write. */
+  /** The host file that `args` has it write. Its folder is for scratch. */
   outputFile: string;
-  /** Others that it writes, which the caller reads. */
+  /** Other files that it writes, which the caller reads. */
   furtherOutputs?: string[];
   /** In place of the usual time limit. */
   seconds?: number;
@@ -28,15 +29,9 @@ export interface LlvmResult {
   messages: string;
 }
 
-export interface LlvmOutcome extends LlvmResult {
-  /** Its standard output. */
-  printed: string;
-}
-
 /** Raise this when the same command and inputs should no longer give what is in the cache. */
 const DRIVER_VERSION = '1';
 const MAX_MESSAGE_BYTES = MEGABYTE;
-const MAX_PRINTED_BYTES = 16 * MEGABYTE;
 const WATCH_MS = 100;
 
 export const supportFolder = once(() => fs.realpathSync(shippedPath('toolchain', 'support')));
@@ -52,94 +47,86 @@ export const toolchainVersion = once(() => {
   return digest(DRIVER_VERSION, String(stats.size), ...folderContents(supportFolder()));
 });
 
+/** Where a run's standard output goes. */
+export const printedBeside = (outputFile: string): string => `${outputFile}.printed`;
+
 /** Keeps a file name from being taken for an option, or for a file of further arguments. */
 export function asOperand(name: string): string {
   return /^[-@=$]/.test(name) ? `./${name}` : name;
 }
 
 /** Rejects with a Refusal when it passes a limit, and only once the process is gone. */
-export function runLlvm(run: LlvmRun): Promise<LlvmOutcome> {
+export async function runLlvm(run: LlvmRun): Promise<LlvmResult> {
   run.signal.throwIfAborted();
-  const what = run.program === 'clang' ? 'the compiler' : 'the linker';
-  return new Promise((resolve, reject) => {
-    const child = spawn(executable(), [run.program, ...run.args], {
-      cwd: run.cwd,
-      // Variables such as CPATH and LLD_REPRODUCE would reach outside the build folder.
-      env: { SystemRoot: process.env.SystemRoot, LLVM_DISABLE_SYMBOLIZATION: '1' },
-      stdio: [
-        run.stdin === undefined ? 'ignore' : 'pipe',
-        run.furtherOutputs ? 'pipe' : 'ignore',
-        'pipe',
-      ],
-      windowsHide: true,
-    });
-    let failure: unknown;
-    const stop = (reason: unknown): void => {
-      failure ??= reason;
-      child.kill('SIGKILL');
-    };
-    const cancel = (): void => stop(run.signal.reason);
-    run.signal.addEventListener('abort', cancel);
-
-    const started = Date.now();
-    const checkLimits = (pid?: number): void => {
-      const excess = exceededLimit(run, started, pid);
-      if (excess) stop(new Refusal(`${what} was stopped: it ${excess}`));
-    };
-    const watch = setInterval(() => checkLimits(child.pid), WATCH_MS);
-
-    const chunks: Buffer[] = [];
-    let messageBytes = 0;
-    child.stderr?.on('data', (chunk: Buffer) => {
-      if ((messageBytes += chunk.length) <= MAX_MESSAGE_BYTES) chunks.push(chunk);
-    });
-    const printedChunks: Buffer[] = [];
-    let printedBytes = 0;
-    child.stdout?.on('data', (chunk: Buffer) => {
-      if ((printedBytes += chunk.length) <= MAX_PRINTED_BYTES) printedChunks.push(chunk);
-      else stop(new Refusal(`${what} was stopped: it printed too much`));
-    });
-    child.stdin?.on('error', () => {}).end(run.stdin);
-    child.on('error', (error) => {
-      failure ??= new Error(`${what} could not be started: ${reasonFor(error)}`);
-    });
-    child.on('close', (status, signal) => {
-      clearInterval(watch);
-      run.signal.removeEventListener('abort', cancel);
-      checkLimits();
-      if (failure) return reject(failure);
-      let messages = Buffer.concat(chunks).toString();
-      if (signal) messages += `error: ${what} crashed (${signal})\n`;
-      const printed = Buffer.concat(printedChunks).toString();
-      if (status !== 0) return resolve({ output: null, messages, printed });
-      const output = statOf(run.outputFile) ? fs.readFileSync(run.outputFile) : Buffer.alloc(0);
-      resolve({ output, messages, printed });
-    });
-  });
+  const messageFile = `${run.outputFile}.messages`;
+  const { status, signal } = await supervise(run, messageFile);
+  let messages = fs.readFileSync(messageFile).toString('utf8', 0, MAX_MESSAGE_BYTES);
+  if (signal) messages += `error: ${roleOf(run)} crashed (${signal})\n`;
+  if (status !== 0) return { output: null, messages };
+  const file = run.outputFile;
+  return { output: statOf(file) ? fs.readFileSync(file) : Buffer.alloc(0), messages };
 }
 
-function exceededLimit(run: LlvmRun, started: number, pid: number | undefined): string | null {
-  const { compilerMegabytes, compilerOutputMegabytes } = LIMITS;
-  const compilerSeconds = run.seconds ?? LIMITS.compilerSeconds;
-  if (pid && Date.now() - started > compilerSeconds * 1000) {
-    return `ran for more than ${compilerSeconds} seconds`;
-  }
-  if (pid && residentBytes(pid) > compilerMegabytes * MEGABYTE) {
-    return `used more than ${compilerMegabytes} MB of memory`;
-  }
-  const isTooLarge = (output: string): boolean =>
-    bytesWritten(output, pid !== undefined) > compilerOutputMegabytes * MEGABYTE;
-  if ([run.outputFile, ...(run.furtherOutputs ?? [])].some(isTooLarge)) {
-    return `wrote more than ${compilerOutputMegabytes} MB`;
-  }
-  return null;
+function roleOf({ program }: LlvmRun): string {
+  return program === 'clang' ? 'the compiler' : 'the linker';
 }
 
-/** While it runs, LLVM writes under a temporary name beside the output. */
-function bytesWritten(output: string, running: boolean): number {
-  const folder = path.dirname(output);
-  const names = running && statOf(folder) ? fs.readdirSync(folder) : [path.basename(output)];
-  return Math.max(0, ...names.map((name) => statOf(path.join(folder, name))?.size ?? 0));
+async function supervise(run: LlvmRun, stderr: string): Promise<Ending> {
+  const args = [run.program, ...run.args];
+  if (args.some((arg) => arg.includes('\0'))) {
+    throw new Refusal(`an argument for ${roleOf(run)} holds a NUL character`);
+  }
+  const stdin = run.stdin === undefined ? undefined : `${run.outputFile}.input`;
+  if (stdin) fs.writeFileSync(stdin, run.stdin!);
+  const stdout = printedBeside(run.outputFile);
+  const child = start({ executable: executable(), args, cwd: run.cwd, stdin, stdout, stderr });
+
+  let failure: unknown;
+  const stop = (reason: unknown): void => {
+    failure ??= reason;
+    child.kill();
+  };
+  const stopFor = (excess: string | null): void => {
+    if (excess) stop(new Refusal(`${roleOf(run)} was stopped: it ${excess}`));
+  };
+  const cancel = (): void => stop(run.signal.reason);
+  run.signal.addEventListener('abort', cancel);
+  const started = Date.now();
+  const watch = setInterval(
+    () => stopFor(excessOfProcess(run, started, child.pid) ?? excessOfFiles(run)),
+    WATCH_MS,
+  );
+  try {
+    const ending = await child.ended.catch((error: unknown) => {
+      throw failure ?? new Error(`${roleOf(run)} could not be started: ${reasonFor(error)}`);
+    });
+    stopFor(excessOfFiles(run));
+    if (failure) throw failure;
+    return ending;
+  } finally {
+    clearInterval(watch);
+    run.signal.removeEventListener('abort', cancel);
+  }
+}
+
+function excessOfProcess(run: LlvmRun, started: number, pid: number | undefined): string | null {
+  const seconds = run.seconds ?? LIMITS.compilerSeconds;
+  if (Date.now() - started > seconds * 1000) return `ran for more than ${seconds} seconds`;
+  const megabytes = LIMITS.compilerMegabytes;
+  return pid && residentBytes(pid) > megabytes * MEGABYTE
+    ? `used more than ${megabytes} MB of memory`
+    : null;
+}
+
+/** The whole folder counts, since LLD writes under a temporary name beside its output. */
+function excessOfFiles({ outputFile, furtherOutputs = [] }: LlvmRun): string | null {
+  const folder = path.dirname(outputFile);
+  const beside = statOf(folder)
+    ? fs.readdirSync(folder).map((name) => path.join(folder, name))
+    : [];
+  const megabytes = LIMITS.compilerOutputMegabytes;
+  const isTooLarge = (file: string): boolean => (statOf(file)?.size ?? 0) > megabytes * MEGABYTE;
+  return [...beside, ...furtherOutputs].some(isTooLarge) ? `wrote more than ${megabytes} MB` : null;
 }
 
 /** Zero where the system does not tell; the time limit still holds there. */

@@ -5,7 +5,10 @@ import { batchKey, compileBatch } from './batch';
 import { Cc1, type Compiled, type CompilerRun } from './cc1';
 
 /** Larger batches save little more, and make progress jumpy. */
-const MAX_BATCH = 20;
+const MAX_BATCH = 32;
+
+/** Even an empty file takes as long to compile as this many bytes of source. */
+const BYTES_PER_FILE = 1500;
 
 /** Clang would carry the effect of these from one file of a batch into the next. */
 const LASTING_PRAGMA = /pragma\W+(GCC|clang)\s+diagnostic/i;
@@ -22,6 +25,8 @@ interface Request {
 export class CompileQueue {
   private readonly cc1: Cc1;
   private waiting: Request[] = [];
+  /** The cost of the batches that are running. */
+  private underWay = 0;
   private headersHavePragma?: boolean;
 
   constructor(private readonly bench: Workbench) {
@@ -41,12 +46,16 @@ export class CompileQueue {
 
   /** Asks for a lane until some batch, its own or another's, has taken the request for good. */
   private async serve(request: Request): Promise<void> {
-    // Lets make start the other recipes that are ready, so that there is company to be had.
-    await nextTurn();
+    // Lets make start the other recipes that are ready, so that there is company to be had. The
+    // first does not wait: after an edit it is often the only one.
+    if (this.waiting.length > 1 || !this.bench.lanes.idle) await nextTurn();
     if (!this.waiting.includes(request)) return;
     try {
       await this.bench.lanes.use(async (folder) => {
-        if (this.waiting.includes(request)) await this.run(this.takeWith(request), folder);
+        if (!this.waiting.includes(request)) return;
+        const taken = this.takeWith(request);
+        this.underWay += costOf(taken);
+        await this.run(taken, folder).finally(() => (this.underWay -= costOf(taken)));
       });
     } catch (error) {
       this.waiting = this.waiting.filter((other) => other !== request);
@@ -54,13 +63,14 @@ export class CompileQueue {
     }
   }
 
-  /** One lane's share of those that are like `first`, so that all lanes end at about one time. */
+  /** Those like `first`, up to one lane's share of all the work, so that the lanes end together. */
   private takeWith(first: Request): Request[] {
-    const alike = this.waiting.filter(
-      (other) => other !== first && first.key && other.key === first.key && !other.signal.aborted,
-    );
-    const share = Math.min(Math.ceil((alike.length + 1) / this.bench.lanes.count) + 1, MAX_BATCH);
-    const taken = first.signal.aborted ? [first] : [first, ...alike.slice(0, share - 1)];
+    const taken = [first];
+    const share = (this.underWay + costOf(this.waiting)) / this.bench.lanes.count;
+    for (const other of first.key && !first.signal.aborted ? this.waiting : []) {
+      if (taken.length === MAX_BATCH || costOf(taken) > share) break;
+      if (other !== first && other.key === first.key && !other.signal.aborted) taken.push(other);
+    }
     this.waiting = this.waiting.filter((request) => !taken.includes(request));
     return taken;
   }
@@ -94,4 +104,11 @@ export class CompileQueue {
       for (const { signal } of requests) signal.removeEventListener('abort', check);
     }
   }
+}
+
+/** In bytes of source. Preprocessing costs next to nothing beside the start of its process. */
+function costOf(requests: Request[]): number {
+  return requests
+    .filter(({ run }) => run.args[0] !== '-E')
+    .reduce((sum, { run }) => sum + BYTES_PER_FILE + run.source.length, 0);
 }

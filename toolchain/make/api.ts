@@ -13,6 +13,8 @@ export interface MakeOptions {
   goals?: readonly string[];
   /** How many recipes may run at once, those of `$(MAKE)` included. The default is 1. */
   jobs?: number;
+  /** Whether it is known that no assembly takes in any file but a header, so that it need not wait. */
+  includesOnlyHeaders?: boolean;
   /**
    * A host file outside the sandbox, in which make keeps each target's recipe, the files that it
    * read and its warnings. Without one, only time stamps decide what is out of date.

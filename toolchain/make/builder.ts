@@ -197,8 +197,11 @@ export class Builder {
   private async dispatch(task: Task, visited: Visited): Promise<void> {
     const { project, scheduler } = this;
     await task.preview();
-    // With nothing under way, a fresh target needs no job; this is all that a no-op build does.
-    if (scheduler.idle && task.staleness() === null) {
+    // A fresh target that nothing under way can affect needs no job. Most are such, after an edit.
+    const isUnaffected = () =>
+      scheduler.idle ||
+      (task.exact && visited.jobs.length === 0 && !scheduler.mayChange(task.evidence()));
+    if (task.staleness() === null && isUnaffected()) {
       this.findings.push(task.problems);
       return this.announce(task, task.keep());
     }

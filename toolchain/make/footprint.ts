@@ -8,11 +8,42 @@ import { type Command, ShellError, type Word } from '../shell/syntax';
 import type { Project } from './project';
 import { fileOf, withoutSuffix } from './text';
 
-/** Absolute tree paths. */
 export interface Footprint {
-  reads: Set<string>;
-  writes: Set<string>;
+  reads: PathSet;
+  writes: PathSet;
+  /** Whether it assembles a file that could take in any other. */
+  includesAnything: boolean;
 }
+
+/** Absolute tree paths, each of which also stands for all that is inside it. */
+export class PathSet {
+  readonly paths = new Set<string>();
+  /** The paths, and every folder above them. */
+  private readonly reached = new Set<string>();
+
+  constructor(paths: Iterable<string>) {
+    for (const path of paths) this.add(path);
+  }
+
+  add(path: string): void {
+    this.paths.add(path);
+    for (let at = path; at !== '' && !this.reached.has(at); at = parentOf(at)) this.reached.add(at);
+  }
+
+  has(path: string): boolean {
+    return this.paths.has(path);
+  }
+
+  meets(other: PathSet): boolean {
+    if (other.reached.size < this.reached.size) return other.meets(this);
+    for (const path of this.reached) {
+      if (this.paths.has(path) ? other.reached.has(path) : other.paths.has(path)) return true;
+    }
+    return false;
+  }
+}
+
+const parentOf = (path: string): string => path.slice(0, Math.max(path.lastIndexOf('/'), 0));
 
 const COMPILER = /(^|-)(gcc|cc|clang|cpp|g?as)(-[\d.]+)?$/;
 const LINKER = /(^|-)ld$/;
@@ -26,7 +57,11 @@ const INCLUDABLE = /\.(h|hh|hpp|inc|def|c|ld|lds)$/;
 class Opaque extends Error {}
 
 /** Null if the commands could touch anything, so that the recipe must run alone. */
-export function footprintOf(commands: string[], project: Project): Footprint | null {
+export function footprintOf(
+  commands: string[],
+  known: { reads: string[]; writes: string[] },
+  project: Project,
+): Footprint | null {
   const reads: string[] = [];
   const writes: string[] = [];
 
@@ -57,9 +92,16 @@ export function footprintOf(commands: string[], project: Project): Footprint | n
     throw error;
   }
   if (writes.some((name) => INCLUDABLE.test(name))) return null;
-  const paths = (names: string[]): Set<string> =>
-    new Set(names.filter((n) => /^(?!\/dev\/)[^-]/.test(n)).map((name) => project.pathOf(name)));
-  return { reads: paths(reads), writes: paths(writes) };
+  const paths = (named: string[], more: string[]): PathSet => {
+    const files = named.filter((name) => /^(?!\/dev\/)[^-]/.test(name));
+    return new PathSet([...files, ...more].map((name) => project.pathOf(name)));
+  };
+  const assembles = [...reads, ...known.reads].some((name) => /\.[sS]$/.test(name));
+  return {
+    reads: paths(reads, known.reads),
+    writes: paths(writes, known.writes),
+    includesAnything: assembles && !project.session.options.includesOnlyHeaders,
+  };
 }
 
 function literal(word: Word): string {
@@ -99,24 +141,10 @@ function written(program: string, args: string[], project: Project): string[] {
   throw new Opaque();
 }
 
-/** Whether some path in one set is in the other, or inside a folder that is. */
-function meet(first: Set<string>, second: Set<string>): boolean {
-  const within = (paths: Set<string>, folders: Set<string>): boolean => {
-    for (const path of paths) {
-      for (let end = path.length; end > 0; end = path.lastIndexOf('/', end - 1)) {
-        if (folders.has(path.slice(0, end))) return true;
-      }
-    }
-    return false;
-  };
-  return within(first, second) || within(second, first);
-}
-
 /** Whether `later` must wait for `earlier` to give what a serial build would. */
 export function clashes(earlier: Footprint, later: Footprint): boolean {
-  if (meet(earlier.writes, later.reads) || meet(earlier.writes, later.writes)) return true;
-  if (meet(earlier.reads, later.writes)) return true;
+  if (earlier.writes.meets(later.reads) || earlier.writes.meets(later.writes)) return true;
+  if (earlier.reads.meets(later.writes)) return true;
   // Assembly can take in any file with .incbin, though hardly an object file.
-  const assembles = [...later.reads].some((path) => /\.[sS]$/.test(path));
-  return assembles && [...earlier.writes].some((path) => !/\.[od]$/.test(path));
+  return later.includesAnything && [...earlier.writes.paths].some((path) => !/\.[od]$/.test(path));
 }

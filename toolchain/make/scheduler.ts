@@ -1,7 +1,7 @@
-import { clashes, type Footprint } from './footprint';
+import { clashes, type Footprint, type PathSet } from './footprint';
 
 /** How far the walk may run ahead of the jobs; it bounds the cost of comparing footprints. */
-const MAX_PENDING = 64;
+const MAX_PENDING = 128;
 
 /** Lets a fixed number of recipes run at once, the earliest in serial order first. */
 export class Slots {
@@ -47,6 +47,11 @@ export class Scheduler {
 
   willWrite(path: string): boolean {
     return [...this.pending].some((job) => job.footprint.writes.has(path));
+  }
+
+  /** Whether a job under way may change any of these files. */
+  mayChange(paths: PathSet): boolean {
+    return [...this.pending].some((job) => job.footprint.writes.meets(paths));
   }
 
   unfinished(jobs: Iterable<Job>): Job[] {

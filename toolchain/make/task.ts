@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import type { Problem } from '../api';
 import { TREE_ROOT } from '../sandbox';
 import { Expander } from './expander';
-import { type Footprint, footprintOf } from './footprint';
+import { type Footprint, footprintOf, PathSet } from './footprint';
 import { type Entry, UNFINISHED } from './journal';
 import type { Plan } from './planner';
 import type { Project } from './project';
@@ -79,13 +79,16 @@ export class Task {
     const { project, input } = this;
     if (!this.exact || this.phony || input.location !== input.target) return null;
     const texts = this.commands.map(({ text }) => text);
-    const footprint = footprintOf(texts, project);
-    for (const name of [input.target, ...input.plan.siblings]) {
-      footprint?.writes.add(project.pathOf(name));
-    }
-    for (const name of input.prerequisites) footprint?.reads.add(project.pathOf(name));
-    for (const path of Object.keys(this.record?.inputs ?? {})) footprint?.reads.add(path);
-    return footprint;
+    const reads = [...input.prerequisites, ...Object.keys(this.record?.inputs ?? {})];
+    return footprintOf(texts, { reads, writes: [input.target, ...input.plan.siblings] }, project);
+  }
+
+  /** The files that `staleness` goes by. */
+  evidence(): PathSet {
+    const { location, plan, prerequisites } = this.input;
+    const read = Object.keys(this.record?.inputs ?? {});
+    const names = [location, ...plan.siblings, ...prerequisites, ...read];
+    return new PathSet(names.map((name) => this.project.pathOf(name)));
   }
 
   /** Makes the target if it is out of date. Its prerequisites must be finished. */

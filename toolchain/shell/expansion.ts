@@ -35,6 +35,14 @@ export class Expander {
     const { cwd, sandbox, budget, options } = this.state;
     const fields: string[] = [];
     for (const word of words) {
+      const [part] = word;
+      if (word.length === 1 && part.kind === 'text' && !hasWildcard(part.text)) {
+        // Most words are plain, and a compiler's command has dozens.
+        checkTextLength((this.length += part.text.length));
+        budget.spend(60 + part.text.length);
+        fields.push(part.text);
+        continue;
+      }
       for (const field of this.split(await this.pieces(word))) {
         budget.spend(50);
         const pattern = asPattern(field);

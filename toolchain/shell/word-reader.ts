@@ -2,6 +2,8 @@ import { checkShellDepth } from './budget';
 import { type Command, ShellError, type Word } from './syntax';
 
 const ENDS_WORD = ' \t\n;&|<>()';
+/** Characters that stand for themselves everywhere, and make up most of any command. */
+const PLAIN = /[\w./=,+-]+/y;
 
 /** The half of the parser that knows characters: quotes, escapes and the forms of `$`. */
 export abstract class WordReader {
@@ -18,9 +20,9 @@ export abstract class WordReader {
   protected abstract parseBackquoted(source: string): Command;
 
   protected get line(): number {
-    for (; this.counted.position < this.position; this.counted.position++) {
-      if (this.source[this.counted.position] === '\n') this.counted.line++;
-    }
+    const unseen = this.source.slice(this.counted.position, this.position);
+    this.counted.line += unseen.split('\n').length - 1;
+    this.counted.position += unseen.length;
     return this.counted.line;
   }
 
@@ -61,6 +63,11 @@ export abstract class WordReader {
   protected readWord(stops = ENDS_WORD, quoted = false): Word {
     const word: Word = [];
     while (this.position < this.source.length && !stops.includes(this.source[this.position])) {
+      const plain = this.takeMatch(PLAIN);
+      if (plain) {
+        addText(word, plain[0], quoted);
+        continue;
+      }
       const character = this.source[this.position++];
       if (character === '\\') this.readEscape(word, quoted, stops);
       else if (character === '$') this.nested(() => this.readDollar(word, quoted));
