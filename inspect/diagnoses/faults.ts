@@ -16,8 +16,8 @@ const PAGE_SIZE = 4096;
 const KERNEL_BASE = 0x80000000;
 /** What `exec` leaves as the return address of `main`. */
 const AFTER_MAIN = 0xffffffff;
-/** xv6 fills a page with ones when it frees it. */
-const FREED_MEMORY = 0x01010101;
+/** What `kfree` fills a page with: in MIT's xv6, and in the starter. */
+const FREED_BYTES = [0x01, 0xdd];
 
 const [DIVIDE_ERROR, BAD_INSTRUCTION, PROTECTION_FAULT] = [0, 6, 13];
 
@@ -89,8 +89,9 @@ export function adviseOnKernelFault({ interrupt, registers }: Fault, frames: Sta
   }
   if (cr2 === eip) return WILD_JUMP;
   if (cr2 < PAGE_SIZE) return NULL_POINTER;
-  if (cr2 >= FREED_MEMORY && cr2 < FREED_MEMORY + PAGE_SIZE) {
-    return 'The pointer was read from a page that had been freed: kfree() fills pages with 0x01.';
+  const filler = FREED_BYTES.find((byte) => (cr2 - byte * 0x01010101) >>> 0 < PAGE_SIZE);
+  if (filler !== undefined) {
+    return `The pointer was read from a page that had been freed: kfree() fills pages with ${hex(filler)}.`;
   }
   return (
     `The kernel followed a bad pointer to ${hex(cr2)}. If it came from a system call's argument, ` +

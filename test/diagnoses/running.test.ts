@@ -37,6 +37,7 @@ describe('a kernel that dies', () => {
     ['release', 'r', /panicked: release\n.*does not hold[^]*lock is tickslock; no CPU holds/],
     ['sched', 's', /panicked: sched locks\n.*gave up the CPU[^]*CPU \d holds left\./],
     ['pointer', 'p', /panicked: trap\n.*page fault \(trap 14\) writing 0x50000000.*argptr/],
+    ['freed', 'f', /panicked: trap\n.*read from a page that had been freed/],
     ['stack', 't', /^Triple fault.*\n.*stack pointer points at no memory/],
     ['idt', 'i', /^Triple fault.*\n.*trap table is missing/],
   ])('is traced to the line marked %s', async (mark, letter, text) => {
