@@ -1,10 +1,10 @@
 /** The utility process that builds, so that make and the compiler never hold up the window. */
 import { buildService } from './builder/build';
-import { builderContract, type BuilderContract, type BuilderEvents } from './contract/builder';
-import { serve } from './utility/serve';
 import { codeService } from './builder/code';
 import { labService } from './builder/lab';
 import { linkErrorsService } from './builder/link-errors';
+import { builderContract, type BuilderContract, type BuilderEvents } from './contract/builder';
+import { serve } from './utility/serve';
 
 serve<BuilderContract, BuilderEvents>(builderContract, (context) => ({
   build: buildService(context),

@@ -1,13 +1,16 @@
 /** The utility process that runs the emulator and holds the trace. */
 import { machineContract, type MachineContract, type MachineEvents } from './contract/machine';
 import { Computer } from './machine/computer';
-import { traceService } from './machine/trace';
-import { serve } from './utility/serve';
-import { diagnosesService } from './machine/diagnoses';
 import { debugService } from './machine/debug';
+import { diagnosesService } from './machine/diagnoses';
+import { traceService } from './machine/trace';
+import { Tasks } from './tasks';
+import { serve } from './utility/serve';
 
 serve<MachineContract, MachineEvents>(machineContract, (context) => {
   const computer = new Computer(context);
+  const tasks = new Tasks((name, payload) => context.emit(name, payload as never));
+  context.onStop(() => tasks.cancelAll());
   return {
     power: {
       boot: () => computer.boot(),
@@ -25,8 +28,9 @@ serve<MachineContract, MachineEvents>(machineContract, (context) => {
     guest: {
       processes: () => computer.session?.processes() ?? [],
     },
-    trace: traceService(context, computer),
+    trace: traceService(context, computer, tasks),
     diagnoses: diagnosesService(context, computer),
     debug: debugService(context, computer),
+    tasks,
   };
 });

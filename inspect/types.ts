@@ -314,5 +314,13 @@ export interface TraceQueries {
    * Writes the rows that pass the filter, in the format that the extension names, and returns how
    * many calls that was. On failure it throws an error that says why, and leaves the path as it was.
    */
-  exportTo(file: string, filter?: TraceFilter): Promise<number>;
+  exportTo(file: string, filter?: TraceFilter, progress?: FileProgress): Promise<number>;
+}
+
+/** For writing or reading a long trace. */
+export interface FileProgress {
+  /** Aborting it makes the work fail with its reason. */
+  signal?: AbortSignal;
+  /** From 0 to 1. */
+  onProgress?(fraction: number): void;
 }

@@ -8,7 +8,7 @@ import { register, registry } from './core/feature';
 import { listenForKeys } from './core/keys';
 import { publishMenu } from './core/menu';
 import { attempt, notify, reportError } from './core/notifications';
-import { followMainTasks } from './core/progress';
+import { followTasks } from './core/progress';
 import { loadRemembered, writeRemembered } from './core/remembered';
 import { main, onMain } from './core/services';
 import { loadSettings } from './core/settings';
@@ -27,7 +27,7 @@ async function start(): Promise<void> {
   [...features, workbench(features)].forEach(register);
   listenForKeys();
   void windowSettled.then(publishMenu);
-  followMainTasks();
+  followTasks();
   onMain('window.recovered', () =>
     notify({
       severity: 'warning',

@@ -7,7 +7,7 @@ import { temporarySibling } from './atomic-write';
 import { errorCode, reasonFor, WorkspaceError } from './errors';
 import { renamePatiently } from './portable';
 import { searchTrees } from './tree-search';
-import { extractZip, ZIP_LIMITS } from './zip';
+import { extractZip, ZIP_LIMITS, type UnpackOptions } from './zip';
 
 export type Refusal = 'missing' | 'unreadable' | 'not-xv6' | 'risc-v';
 
@@ -17,7 +17,7 @@ export type FoundTree =
   | { kind: 'several'; root: string; trees: string[] }
   | { kind: 'refused'; reason: Refusal; message: string };
 
-export interface FindOptions {
+export interface FindOptions extends UnpackOptions {
   /** A new or empty folder for a .zip to be unpacked into, to edit it. By default, a cache folder. */
   unpackTo?: string;
 }
@@ -33,11 +33,17 @@ export async function findTree(source: string, options: FindOptions = {}): Promi
     if (info.size > ZIP_LIMITS.megabytes * 2 ** 20) {
       return refused('unreadable', `${source} is over the limit of ${ZIP_LIMITS.megabytes} MB.`);
     }
-    const found = await findInFolder(await unpackToCache(source), source);
+    const found = await findInFolder(await unpackToCache(source, options), source);
     if (found.kind === 'refused' || options.unpackTo === undefined) return found;
-    await extractZip(source, options.unpackTo);
-    return await findInFolder(path.resolve(options.unpackTo), source);
+    // This is the last thing awaited, so that a cancel cannot come too late to take it back.
+    await extractZip(source, options.unpackTo, options);
+    const root = path.resolve(options.unpackTo);
+    const moved = (tree: string) => path.join(root, path.relative(found.root, tree));
+    return found.kind === 'tree'
+      ? { kind: 'tree', root, tree: moved(found.tree) }
+      : { kind: 'several', root, trees: found.trees.map(moved) };
   } catch (error) {
+    options.signal?.throwIfAborted();
     if (error instanceof WorkspaceError) return refused('unreadable', error.message);
     const code = errorCode(error);
     if (code === undefined) throw error;
@@ -67,13 +73,14 @@ async function findInFolder(root: string, shownAs: string): Promise<FoundTree> {
 }
 
 /** The folder is named after the archive's bytes, so that a second run finds its build up to date. */
-async function unpackToCache(archive: string): Promise<string> {
+async function unpackToCache(archive: string, options: UnpackOptions): Promise<string> {
   const hash = createHash('sha256');
-  for await (const chunk of createReadStream(archive)) hash.update(chunk as Buffer);
+  for await (const chunk of createReadStream(archive, { signal: options.signal }))
+    hash.update(chunk as Buffer);
   const folder = statePath('archives', hash.digest('hex').slice(0, 16));
   if (existsSync(folder)) return folder;
   const staging = temporarySibling(folder);
-  await extractZip(archive, staging);
+  await extractZip(archive, staging, options);
   try {
     await renamePatiently(staging, folder);
   } catch (error) {

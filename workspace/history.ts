@@ -25,14 +25,26 @@ interface Stored {
   reason: HistoryReason;
   /** Pairs of a path and its text's hash. */
   files: [string, string][];
+  /** For `renamed`, the path that its one file had before. */
+  from?: string;
 }
 
 const FORMAT: StoredFormat<Stored | null> = {
   version: 1,
   schema: z.object({
     time: z.number(),
-    reason: z.enum(['saved', 'found', 'discarded', 'deleted', 'build', 'built', 'failed']),
+    reason: z.enum([
+      'saved',
+      'found',
+      'discarded',
+      'deleted',
+      'renamed',
+      'build',
+      'built',
+      'failed',
+    ]),
     files: z.array(z.tuple([z.string(), z.string().regex(/^[\da-f]+$/)])).min(1),
+    from: z.string().optional(),
   }),
   initial: () => null,
 };
@@ -61,14 +73,32 @@ export class History {
       const hash = await this.storeText(bytes);
       const latest = [...entries.values()].reverse().find((entry) => hashIn(entry, file));
       if (reason === 'found' && latest && hashIn(latest, file) === hash) return;
-      await this.add(entries, reason, [[file, hash]]);
+      await this.add(entries, { reason, files: [[file, hash]] });
+    });
+  }
+
+  /**
+   * Notes that a file or a folder has been renamed, for each file of it that has a past. Earlier
+   * entries keep the old names, since a build can be restored only under the names that it had.
+   */
+  recordRename(from: string, to: string): Promise<void> {
+    return this.inTurn(`Cannot add ${to} to the local history`, async (entries) => {
+      const known = new Set([...entries.values()].flatMap(({ files }) => files.map((f) => f[0])));
+      for (const old of known) {
+        if (old !== from && !old.startsWith(`${from}/`)) continue;
+        const file = to + old.slice(from.length);
+        const bytes = await readBytes(this.tree, file).catch(() => null);
+        if (!bytes || isBinary(bytes)) continue;
+        const hash = await this.storeText(bytes);
+        await this.add(entries, { reason: 'renamed', files: [[file, hash]], from: old });
+      }
     });
   }
 
   /** Records every source file, and returns the entry's id. */
   recordBuild(): Promise<number> {
     return this.inTurn('Cannot add the build to the local history', async (entries) =>
-      this.add(entries, 'build', [...(await this.storeTree())]),
+      this.add(entries, { reason: 'build', files: [...(await this.storeTree())] }),
     );
   }
 
@@ -84,22 +114,29 @@ export class History {
   /** The latest first. For one file, the builds in which it was as before are left out. */
   list(file: string | null): Promise<HistoryEntry[]> {
     return this.inTurn('Cannot read the local history', async (entries) => {
-      const list: HistoryEntry[] = [];
-      let previous: string | undefined;
-      for (const [id, entry] of entries) {
-        const isBuild = BUILD_REASONS.includes(entry.reason);
-        if (file !== null) {
-          const hash = hashIn(entry, file);
-          if (!hash || (isBuild && hash === previous)) continue;
-          previous = hash;
+      const list: (HistoryEntry & { hash?: string })[] = [];
+      /** Where the file that had a path then is now. Null if another has been renamed into its place. */
+      const since = new Map<string, string | null>();
+      const present = (path: string) => (since.has(path) ? since.get(path)! : path);
+      for (const [id, { time, reason, files, from }] of [...entries].reverse()) {
+        const pair = file === null ? files[0] : files.find(([path]) => present(path) === file);
+        if (file === null && BUILD_REASONS.includes(reason)) {
+          list.push({ id, time, reason, path: null });
+        } else if (pair) {
+          const [then, hash] = pair;
+          const path = present(then) ?? then;
+          list.push({ id, time, reason, path, hash, ...(then !== path && { formerPath: then }) });
         }
-        const path = file ?? (isBuild ? null : entry.files[0][0]);
-        list.push({ id, time: entry.time, reason: entry.reason, path });
+        if (from !== undefined) since.set(from, present(files[0][0])).set(files[0][0], null);
       }
-      return list.reverse();
+      return list.flatMap(({ hash, ...entry }, index) => {
+        const isAsBefore = file !== null && hash === list[index + 1]?.hash;
+        return isAsBefore && BUILD_REASONS.includes(entry.reason) ? [] : entry;
+      });
     });
   }
 
+  /** `file` is the path that it had then. */
   read(id: number, file: string): Promise<TextFile> {
     return this.inTurn(`Cannot read ${file} from the local history`, async (entries) => {
       const hash = hashIn(entryOf(entries, id), file);
@@ -149,9 +186,9 @@ export class History {
     return entries;
   }
 
-  private async add(entries: Map<number, Stored>, reason: HistoryReason, files: Stored['files']) {
+  private async add(entries: Map<number, Stored>, what: Omit<Stored, 'time'>) {
     const id = Math.max(0, ...entries.keys()) + 1;
-    const entry = { time: Date.now(), reason, files };
+    const entry = { time: Date.now(), ...what };
     writeStored(this.entryFile(id), FORMAT, entry);
     entries.set(id, entry);
     if (entries.size > this.limit) await this.prune(entries);

@@ -35,7 +35,7 @@ export interface Draft extends TextFile {
  * `built` or `failed` if it runs to its end.
  */
 export type HistoryReason =
-  'saved' | 'found' | 'discarded' | 'deleted' | 'build' | 'built' | 'failed';
+  'saved' | 'found' | 'discarded' | 'deleted' | 'renamed' | 'build' | 'built' | 'failed';
 
 export interface HistoryEntry {
   id: number;
@@ -44,6 +44,8 @@ export interface HistoryEntry {
   reason: HistoryReason;
   /** Null for a build, which holds every source file. */
   path: string | null;
+  /** The path that the file had then, if it has been renamed since. */
+  formerPath?: string;
 }
 
 export interface FileChange {

@@ -20,11 +20,22 @@ interface Member {
   entry: Entry;
 }
 
+export interface UnpackOptions {
+  /** Aborting it stops the work, which takes back what it wrote and fails with the signal's reason. */
+  signal?: AbortSignal;
+  /** From 0 to 1. */
+  onProgress?(fraction: number): void;
+}
+
 /**
  * Unpacks an untrusted archive into a new or empty folder: all of it, or nothing. Only plain files
  * are made. A link to another file of the archive becomes a copy, and other links are left out.
  */
-export async function extractZip(archive: string, folder: string): Promise<void> {
+export async function extractZip(
+  archive: string,
+  folder: string,
+  options: UnpackOptions = {},
+): Promise<void> {
   const refusal = (error: unknown): WorkspaceError =>
     new WorkspaceError(`Cannot unpack ${archive}: ${reasonFor(error).replace(/\.$/, '')}.`);
   const zip = await openZip(archive).catch((error: unknown) => Promise.reject(refusal(error)));
@@ -36,9 +47,12 @@ export async function extractZip(archive: string, folder: string): Promise<void>
       throw new Error(`it unpacks to ${size} MB, and the limit is ${ZIP_LIMITS.megabytes} MB`);
     }
     await fillNewFolder(folder, () =>
-      writeMembers(zip, members, folder).catch((error: unknown) => Promise.reject(refusal(error))),
+      writeMembers(zip, members, folder, options).catch((error: unknown) =>
+        Promise.reject(refusal(error)),
+      ),
     );
   } catch (error) {
+    options.signal?.throwIfAborted();
     throw error instanceof WorkspaceError ? error : refusal(error);
   } finally {
     zip.close();
@@ -93,9 +107,14 @@ async function resolveLinks(zip: ZipFile, members: Member[]): Promise<Member[]> 
   return files;
 }
 
-async function writeMembers(zip: ZipFile, members: Member[], folder: string): Promise<void> {
+async function writeMembers(
+  zip: ZipFile,
+  members: Member[],
+  folder: string,
+  { signal, onProgress }: UnpackOptions,
+): Promise<void> {
   const written = new Map<string, string>();
-  for (const member of members) {
+  for (const [index, member] of members.entries()) {
     const file = path.join(folder, member.name);
     await mkdir(path.dirname(file), { recursive: true });
     const bytes = await contents(zip, member);
@@ -108,6 +127,8 @@ async function writeMembers(zip: ZipFile, members: Member[], folder: string): Pr
     }
     written.set(folded, member.name);
     await writeFile(file, bytes);
+    signal?.throwIfAborted();
+    onProgress?.((index + 1) / members.length);
   }
 }
 

@@ -2,10 +2,11 @@
 import * as z from 'zod';
 import type { Screen } from '../../emulator/api';
 import type { ProcessNode, SessionState } from '../../inspect/types';
-import { method } from './define';
-import { trace, type TraceEvents } from './trace';
-import { diagnoses, type DiagnosisEvents } from './diagnoses';
 import { debug, type DebugEvents } from './debug';
+import { method } from './define';
+import { diagnoses, type DiagnosisEvents } from './diagnoses';
+import { tasks, type TaskEvents } from './tasks';
+import { trace, type TraceEvents } from './trace';
 
 export const machineContract = {
   power: {
@@ -30,6 +31,7 @@ export const machineContract = {
   trace,
   diagnoses,
   debug,
+  tasks,
 };
 
 export type MachineContract = typeof machineContract;
@@ -41,7 +43,7 @@ export interface MachineSpeed {
   instructionsPerSecond: number | null;
 }
 
-export interface MachineEvents extends DebugEvents, DiagnosisEvents, TraceEvents {
+export interface MachineEvents extends DebugEvents, DiagnosisEvents, TaskEvents, TraceEvents {
   'power.booted': { cpus: number };
   'power.state': SessionState;
   'power.speed': MachineSpeed;

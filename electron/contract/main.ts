@@ -1,32 +1,38 @@
 /** All that a window can ask of the main process, and hear from it. */
+import { changes } from './changes';
+import { drafts } from './drafts';
 import { files } from './files';
+import { history, type HistoryEvents } from './history';
 import { images } from './images';
+import { manual } from './manual';
 import { processes, type ProcessEvents } from './processes';
+import { remembered } from './remembered';
+import { solution } from './solution';
+import { tasks, type TaskEvents } from './tasks';
 import { window, type WindowEvents } from './window';
 import { workspace, type WorkspaceEvents } from './workspace';
-import { remembered } from './remembered';
-import { drafts } from './drafts';
-import { history, type HistoryEvents } from './history';
-import { manual } from './manual';
-import { changes } from './changes';
-import { solution } from './solution';
 
 export const mainContract = {
+  changes,
+  drafts,
   files,
+  history,
   images,
+  manual,
   processes,
+  remembered,
+  solution,
+  tasks,
   window,
   workspace,
-  remembered,
-  drafts,
-  history,
-  manual,
-  changes,
-  solution,
 };
 
 export type MainContract = typeof mainContract;
-export type MainEvents = ProcessEvents & WindowEvents & WorkspaceEvents & HistoryEvents;
+export type MainEvents = HistoryEvents &
+  ProcessEvents &
+  TaskEvents &
+  WindowEvents &
+  WorkspaceEvents;
 
 /** Electron rewords an error that is thrown across IPC, so errors travel as values. */
 export type Reply = { value: unknown } | { error: string };

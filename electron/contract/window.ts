@@ -30,7 +30,6 @@ export const window = {
     z.array(z.string().max(200).nullable()).max(50),
     z.object({ x: z.number(), y: z.number() }),
   ).returns<number | null>(),
-  cancelTask: method(z.int()).returns(),
   /** The answer to `window.closing`: whether the window may close. */
   answerClose: method(z.boolean()).returns(),
   copyText: method(z.string()).returns(),
@@ -42,8 +41,6 @@ export interface WindowEvents {
   'window.command': string;
   'window.closing': null;
   'window.theme': Theme;
-  'window.taskStarted': { id: number; title: string };
-  'window.taskEnded': number;
   /** This page replaces one that crashed. */
   'window.recovered': null;
 }

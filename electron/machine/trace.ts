@@ -5,6 +5,7 @@ import { workspaceStatePath } from '../../workspace/stored';
 import type { Service } from '../contract/define';
 import type { MachineEvents } from '../contract/machine';
 import type { trace as contract } from '../contract/trace';
+import type { Tasks } from '../tasks';
 import type { Context } from '../utility/serve';
 import type { Computer } from './computer';
 
@@ -14,6 +15,7 @@ const ANNOUNCE_MILLISECONDS = 100;
 export function traceService(
   { tree, host, emit }: Context<MachineEvents>,
   computer: Computer,
+  tasks: Tasks,
 ): Service<typeof contract> {
   let saved: { name: string; trace: TraceQueries } | null = null;
   let announced: { trace?: TraceQueries; version?: number; futures?: number } = {};
@@ -31,6 +33,14 @@ export function traceService(
     emit('trace.changed', status ? { generation, saved: saved?.name ?? null, status } : null);
   }
   setInterval(announce, ANNOUNCE_MILLISECONDS);
+
+  /** Returns false if the user cancels. */
+  async function open(file: string, name: string): Promise<boolean> {
+    const trace = await tasks.run(`Opening ${name}…`, (control) => openTrace(file, control));
+    if (trace) saved = { name, trace };
+    announce();
+    return trace !== null;
+  }
 
   // A pane may ask a moment after the trace has gone, and then gets an empty answer.
   return {
@@ -51,21 +61,20 @@ export function traceService(
       if (!chosen) return null;
       // Linux's dialog leaves off the extension unless the user types it.
       const file = path.extname(chosen) ? chosen : `${chosen}.${format}`;
-      return { file, calls: await trace.exportTo(file, filter) };
+      const calls = await tasks.run(`Exporting ${path.basename(file)}…`, (control) =>
+        trace.exportTo(file, filter, control),
+      );
+      return calls === null ? null : { file, calls };
     },
     async openSaved() {
       const file = await host.dialogs.openFile({
         title: 'Open a saved trace',
         filters: [{ name: 'Traces', extensions: ['jsonl'] }],
       });
-      if (!file) return false;
-      saved = { name: path.basename(file), trace: await openTrace(file) };
-      announce();
-      return true;
+      return file !== null && open(file, path.basename(file));
     },
     async openCheck(trace, title) {
-      saved = { name: title, trace: await openTrace(workspaceStatePath(tree, trace)) };
-      announce();
+      await open(workspaceStatePath(tree, trace), title);
     },
     closeSaved() {
       saved = null;

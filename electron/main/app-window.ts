@@ -4,11 +4,11 @@ import { shippedPath } from '../../workspace/app-paths';
 import { CHANNELS } from '../contract/channels';
 import type { Emit } from '../contract/define';
 import type { MainEvents } from '../contract/main';
+import { Tasks } from '../tasks';
 import { WindowMenu } from './menu';
 import { OpenWorkspace } from './open-workspace';
 import { readPreferences, updatePreferences } from './preferences';
 import { PAGE_URL } from './security';
-import { Tasks } from './tasks';
 
 /** A page that dies this soon after being reloaded would only die again. */
 const CRASH_LOOP_MILLISECONDS = 3000;
@@ -97,7 +97,7 @@ export class AppWindow {
 
   /** Closes without asking the page. */
   async close(): Promise<void> {
-    await this.opened?.close();
+    await Promise.all([this.opened?.close(), this.tasks.cancelAll()]);
     if (this.browser.isDestroyed()) return;
     const { width, height } = this.browser.getNormalBounds();
     if (this.opened)

@@ -39,7 +39,11 @@ export function filesService(window: AppWindow): Service<typeof files> {
     },
     create: async (entry, kind) => createEntry((await writable()).tree, entry, kind),
     createProgram: async (name) => createProgram(await writable(), name),
-    rename: async (from, to) => renameEntry((await writable()).tree, from, to),
+    async rename(from, to) {
+      const workspace = await writable();
+      await renameEntry(workspace.tree, from, to);
+      void workspace.record((past) => past.recordRename(from, to));
+    },
     trash: (entry) =>
       explained(`Cannot delete ${entry}`, async () =>
         shell.trashItem(await prepareToDelete(await writable(), entry)).then(

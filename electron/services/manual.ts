@@ -3,14 +3,13 @@ import { shippedPath } from '../../workspace/app-paths';
 import { explained } from '../../workspace/files';
 import type { Service } from '../contract/define';
 import type { manual } from '../contract/manual';
-import type { AppWindow } from '../main/app-window';
 
 const readPage = (name: string) =>
   explained(`Cannot open the manual's page ${name}`, () =>
     readFile(shippedPath('docs', name), 'utf8'),
   );
 
-export const manualService: (window: AppWindow) => Service<typeof manual> = () => ({
+export const manualService: Service<typeof manual> = {
   async contents() {
     const names = (await readdir(shippedPath('docs'))).filter((name) => name.endsWith('.md'));
     const titleOf = async (name: string) => /^# (.*)/m.exec(await readPage(name))?.[1] ?? name;
@@ -27,4 +26,4 @@ export const manualService: (window: AppWindow) => Service<typeof manual> = () =
     }
     return { text, images };
   },
-});
+};

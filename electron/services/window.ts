@@ -42,7 +42,6 @@ export function windowService(window: AppWindow): Service<typeof contract> {
           callback: () => setTimeout(resolve, 200, null),
         });
       }),
-    cancelTask: (id) => window.tasks.cancel(id),
     answerClose: (mayClose) => window.onCloseAnswered(mayClose),
     copyText: (text) => clipboard.writeText(text),
     async showAbout() {

@@ -70,7 +70,9 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
 /** Opens the tree in a folder or a zip, or returns the trees for the user to choose from. */
 async function open(window: AppWindow, source: string): Promise<TreeChoice> {
   const name = path.basename(source);
-  let found = await window.tasks.run(`Looking for xv6 in ${name}…`, findTree(source));
+  let found = await window.tasks.run(`Looking for xv6 in ${name}…`, (control) =>
+    findTree(source, control),
+  );
   if (!found) return null;
   if (found.kind !== 'refused' && statSync(source).isFile()) {
     // Edits need a real folder, in a place that the user knows.
@@ -80,7 +82,9 @@ async function open(window: AppWindow, source: string): Promise<TreeChoice> {
       name: unusedPath(source.replace(/\.zip$/i, '')),
     });
     if (!unpackTo) return null;
-    found = await window.tasks.run(`Unpacking ${name}…`, findTree(source, { unpackTo }));
+    found = await window.tasks.run(`Unpacking ${name}…`, (control) =>
+      findTree(source, { unpackTo, ...control }),
+    );
     if (!found) return null;
   }
   if (found.kind === 'refused') throw new Error(found.message);

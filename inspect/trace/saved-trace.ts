@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import * as z from 'zod/mini';
 import { MAX_ARGUMENTS } from '../calls/c-source';
 import { escapeBytes, hex, printable } from '../escape';
-import type { TraceQueries } from '../types';
+import type { FileProgress, TraceQueries } from '../types';
 import { joinCall } from './call-text';
 import { Outcome } from './chunk';
 import type { Lane } from './lanes';
@@ -54,25 +55,32 @@ type SavedEvent = z.infer<typeof savedEvent>;
 const BYTES_BY_TEXT = new Map(Array.from({ length: 256 }, (_, i) => [`"${escapeBytes([i])}"`, i]));
 
 /** Opens a `.jsonl` export. Throws a `TraceFileError` that names the line if the file is not one. */
-export async function openTrace(file: string): Promise<TraceQueries> {
+export async function openTrace(file: string, progress: FileProgress = {}): Promise<TraceQueries> {
   const loader = new TraceLoader();
   let number = 0;
   try {
-    for await (const lines of lineBatches(file)) {
+    for await (const lines of lineBatches(file, progress)) {
       for (const line of lines) {
         number++;
         if (line.trim()) loader.add(parseLine(line, number));
       }
     }
   } catch (error) {
+    progress.signal?.throwIfAborted();
     throw new TraceFileError(`${file} cannot be opened as a trace: ${describeFileError(error)}.`);
   }
   return new Trace(loader.store, () => loader.now, null);
 }
 
-async function* lineBatches(file: string): AsyncGenerator<string[]> {
+async function* lineBatches(
+  file: string,
+  { signal, onProgress }: FileProgress,
+): AsyncGenerator<string[]> {
   let rest = '';
-  for await (const block of createReadStream(file, 'utf8')) {
+  const { size } = await stat(file);
+  const stream = createReadStream(file, { encoding: 'utf8', signal });
+  for await (const block of stream) {
+    onProgress?.(Math.min(stream.bytesRead / size, 1));
     const lines = (block as string).split('\n');
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';

@@ -1,6 +1,7 @@
 import type { LoadedBuild } from '../loaded-build';
 import type {
   CallSummary,
+  FileProgress,
   RowDetails,
   Timeline,
   TimelineQuery,
@@ -13,6 +14,7 @@ import type {
   TraceWindow,
 } from '../types';
 import type { Chunk } from './chunk';
+import { ExportSource } from './export/export-source';
 import { exportTrace } from './export/export-trace';
 import { rowDetails } from './row-details';
 import { FOLD, IN_FOLD, ROW_MASK, RowFilter } from './row-filter';
@@ -114,8 +116,13 @@ export class Trace implements TraceQueries {
     return timelineOf(this.store, query, this.now());
   }
 
-  exportTo(file: string, filter: TraceFilter = {}): Promise<number> {
-    return exportTrace(file, this.store, filter, this.now(), this.build?.calls ?? null);
+  async exportTo(
+    file: string,
+    filter: TraceFilter = {},
+    progress: FileProgress = {},
+  ): Promise<number> {
+    const source = new ExportSource(this.store, filter, this.now(), this.build?.calls ?? null);
+    return exportTrace(file, source, progress);
   }
 
   private list({ filter = {}, fold = true, expanded = [] }: TraceList): Uint16Array[] {

@@ -24,6 +24,7 @@ const REASONS: Record<HistoryReason, { title: string; icon: string; className?: 
   found: { title: 'Before saving', icon: 'file' },
   discarded: { title: 'Unsaved text', icon: 'discard' },
   deleted: { title: 'Deleted', icon: 'trash' },
+  renamed: { title: 'Renamed', icon: 'edit' },
   build: { title: 'Build', icon: 'tools' },
   built: { title: 'Build', icon: 'pass', className: 'change-added' },
   failed: { title: 'Failed build', icon: 'error', className: 'severity-error' },

@@ -15,9 +15,9 @@ export function compare(entry: HistoryEntry, path: string): void {
     id: `history:${entry.id}:${path}`,
     title: `${baseName(path)} (${moment})`,
     path,
-    caption: `${path}, from ${moment} to now`,
+    caption: `${path}, from ${moment}${entry.formerPath ? `, when it was ${entry.formerPath},` : ''} to now`,
     load: async () => ({
-      before: (await main.history.read(entry.id, path)).text,
+      before: (await main.history.read(entry.id, entry.formerPath ?? path)).text,
       after: (await currentText(path)) ?? '',
     }),
     actions: [{ title: 'Restore', run: () => restoreFile(entry, path) }],
@@ -52,7 +52,7 @@ export async function restoreBuild(entry: HistoryEntry): Promise<void> {
   notify({ severity: 'info', message: `Restored ${count(restored, 'file')}.` });
 }
 
-async function putBack({ id }: HistoryEntry, path: string): Promise<void> {
-  const { text, format } = await main.history.read(id, path);
+async function putBack({ id, formerPath }: HistoryEntry, path: string): Promise<void> {
+  const { text, format } = await main.history.read(id, formerPath ?? path);
   await writeText(path, text, format);
 }

@@ -9,10 +9,13 @@ export function Toasts() {
   const tasks = useTasks((state) => state.tasks);
   return (
     <div className="toasts">
-      {tasks.map(({ title, cancel }, index) => (
+      {tasks.map(({ title, fraction, cancel }, index) => (
         <div key={index} className="toast toast-task" role="status">
           <Icon name="loading" />
-          <p className="fill">{title}</p>
+          <div className="fill">
+            <p>{title}</p>
+            {fraction !== undefined && <progress aria-label={title} value={fraction} />}
+          </div>
           <Button onClick={cancel}>Cancel</Button>
         </div>
       ))}

@@ -178,3 +178,14 @@ test('in a flood of calls the pane still answers, and says how many rows it drop
     .getByRole('option', { name: /flood getpid/, selected: true })
     .waitFor();
 });
+
+test('a long export shows its progress, and Cancel leaves no file', async () => {
+  const folder = tempFolder();
+  await app.answerDialogs(path.join(folder, 'flood.json'));
+  await app.button('Export').click();
+  await app.dialog.getByRole('button', { name: '(.json)' }).click();
+  await app.page.getByRole('progressbar', { name: 'Exporting flood.json' }).waitFor();
+  await app.button('Cancel').click();
+  await eventually(() => readdirSync(folder)).toEqual([]);
+  expect(await app.page.getByRole('progressbar').count()).toBe(0);
+});

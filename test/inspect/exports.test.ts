@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import {
   checkExportPath,
   createSession,
@@ -12,6 +12,7 @@ import {
 } from '../../inspect';
 import { tempFolder } from '../support/folders';
 import { allRows, boot, callsOf, guestBuild, run } from './guest';
+import { syntheticTrace } from './synthetic-trace';
 
 let trace: TraceQueries;
 
@@ -148,6 +149,43 @@ it('writes .html that loads nothing and keeps guest text as text', async () => {
   expect(text).toContain('&#60;script&#62;');
   expect(text).toMatch(/<rect class="sleeping"[^>]*><title>waitpid: waiting for a child to exit/);
   expect(text).toContain('<line class="wait"');
+});
+
+describe('a long trace', () => {
+  const long = syntheticTrace(20_000);
+
+  it.each(EXPORT_FORMATS)(
+    'stops at a cancel of .%s, and keeps the file that was there',
+    async (format) => {
+      const name = `trace.${format}`;
+      const folder = tempFolder({ [name]: 'earlier' });
+      const abort = new AbortController();
+      const onProgress = vi.fn(() => abort.abort());
+      const writing = long.exportTo(
+        path.join(folder, name),
+        {},
+        { signal: abort.signal, onProgress },
+      );
+      await expect(writing).rejects.toMatchObject({ name: 'AbortError' });
+      expect(onProgress).toHaveBeenCalledOnce();
+      expect(readdirSync(folder)).toEqual([name]);
+      expect(readFileSync(path.join(folder, name), 'utf8')).toBe('earlier');
+    },
+  );
+
+  it('tells how far its export has got, and its opening, which can be cancelled too', async () => {
+    const file = path.join(tempFolder(), 'trace.jsonl');
+    const fractions: number[] = [];
+    await long.exportTo(file, {}, { onProgress: (fraction) => fractions.push(fraction) });
+    expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
+    expect([fractions[0] < 0.3, fractions.at(-1)! > 0.7]).toEqual([true, true]);
+
+    const abort = new AbortController();
+    const onProgress = (fraction: number) => fraction > 0.1 && abort.abort();
+    await expect(openTrace(file, { signal: abort.signal, onProgress })).rejects.toMatchObject({
+      name: 'AbortError',
+    });
+  });
 });
 
 describe('an export that fails', () => {

@@ -1,7 +1,7 @@
-import { existsSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { describe, expect, it } from 'vitest';
-import { shippedPath } from '../../workspace/app-paths';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { shippedPath, statePath } from '../../workspace/app-paths';
 import { findTree } from '../../workspace/find-tree';
 import { tempFolder } from '../support/folders';
 import { zipFile } from '../support/zip';
@@ -92,6 +92,26 @@ describe('in a .zip', () => {
     expect(existsSync(unpackTo)).toBe(false);
     const found = await findTree(zipFile(flat('xv6')), { unpackTo });
     expect(found).toMatchObject({ tree: path.join(unpackTo, 'xv6') });
+  });
+
+  it.each([
+    ['looking', 2],
+    ['unpacking', Object.keys(flat('cancelled')).length + 2],
+  ])('stops at a cancel while %s, and leaves nothing', async (stage, cancelAt) => {
+    const parent = tempFolder();
+    vi.stubEnv('XV6LAB_HOME', tempFolder());
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const abort = new AbortController();
+    let steps = 0;
+    const finding = findTree(zipFile(flat(stage)), {
+      unpackTo: path.join(parent, 'work'),
+      signal: abort.signal,
+      onProgress: () => ++steps === cancelAt && abort.abort(),
+    });
+    await expect(finding).rejects.toMatchObject({ name: 'AbortError' });
+    expect(steps).toBe(cancelAt);
+    expect(readdirSync(parent)).toEqual([]);
+    expect(readdirSync(statePath('archives'))).toHaveLength(stage === 'looking' ? 0 : 1);
   });
 
   it('refuses a damaged one', async () => {

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { History } from '../../workspace/history';
@@ -9,7 +9,9 @@ const bytes = (text: string) => Buffer.from(text);
 
 async function textsOf(history: History, file: string) {
   const entries = await history.list(file);
-  return Promise.all(entries.map(async ({ id }) => (await history.read(id, file)).text));
+  return Promise.all(
+    entries.map(async ({ id, formerPath }) => (await history.read(id, formerPath ?? file)).text),
+  );
 }
 
 test("a file's history has each of its texts once, and lasts from run to run", async () => {
@@ -47,6 +49,41 @@ test('a build records the sources alone, with their encodings', async () => {
     text: 'café\n',
     format: { encoding: 'windows-1252', lineEnds: 'crlf' },
   });
+});
+
+test('history follows a rename, and a build keeps the names that it had', async () => {
+  const tree = tempFolder({ 'old/a.c': 'two', 'b.c': 'b' });
+  const history = new History(tree);
+  const rename = (from: string, to: string) => {
+    renameSync(path.join(tree, from), path.join(tree, to));
+    return history.recordRename(from, to);
+  };
+  await history.record('found', 'old/a.c', bytes('one'));
+  const build = await history.recordBuild();
+  await rename('old', 'new');
+  // The two files trade names.
+  await rename('b.c', 'c.c');
+  await rename('new/a.c', 'b.c');
+  await rename('c.c', 'new/a.c');
+  await history.record('saved', 'b.c', bytes('three'));
+
+  const later = new History(tree);
+  expect(await textsOf(later, 'b.c')).toEqual(['three', 'two', 'two', 'two', 'one']);
+  expect(await textsOf(later, 'new/a.c')).toEqual(['b', 'b', 'b']);
+  expect((await later.list(null)).at(-1)).toMatchObject({ path: 'b.c', formerPath: 'old/a.c' });
+  expect((await later.read(build, 'b.c')).text).toBe('b');
+});
+
+test('an entry of the first release opens, and follows a rename too', async () => {
+  const tree = tempFolder({ 'b.c': 'two' });
+  const hash = '7692c3ad3540bb803c020b3a';
+  writeFiles(workspaceStatePath(tree, 'history'), {
+    'entries/1.json': `{"version":1,"data":{"time":1,"reason":"saved","files":[["a.c","${hash}"]]}}`,
+    [`texts/${hash}`]: 'one',
+  });
+  const history = new History(tree);
+  await history.recordRename('a.c', 'b.c');
+  expect(await textsOf(history, 'b.c')).toEqual(['two', 'one']);
 });
 
 test('the oldest entries go, and their texts with them', async () => {

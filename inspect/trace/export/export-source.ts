@@ -8,6 +8,8 @@ import type { TraceStore } from '../trace-store';
 export class ExportSource {
   /** How many calls have been read so far. */
   callCount = 0;
+  /** The share of the rows that has been reached. */
+  fraction = 0;
   readonly filter: RowFilter;
   private readonly chunks: Iterable<Chunk>;
   private readonly endId: number;
@@ -26,7 +28,10 @@ export class ExportSource {
 
   /** Each chunk with a flag for each row that is exported. It can be gone through once. */
   *selections(): Generator<{ chunk: Chunk; selected: Uint8Array }> {
+    let firstId: number | undefined;
     for (const chunk of this.chunks) {
+      firstId ??= chunk.firstId;
+      this.fraction = Math.min((chunk.firstId - firstId) / Math.max(this.endId - firstId, 1), 1);
       const selected = this.filter
         .select(chunk)
         .subarray(0, Math.max(this.endId - chunk.firstId, 0));

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { open, rename, rm, stat } from 'node:fs/promises';
+import { open, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
-import type { CallTable } from '../../calls/call-table';
-import type { ExportFormat, TraceFilter } from '../../types';
+import { setImmediate } from 'node:timers/promises';
+import { renamePatiently } from '../../../workspace/portable';
+import type { ExportFormat, FileProgress } from '../../types';
 import { describeFileError, TraceFileError } from '../trace-file-error';
-import type { TraceStore } from '../trace-store';
 import { chromeTrace } from './chrome-trace';
 import { csv } from './csv';
-import { ExportSource } from './export-source';
+import type { ExportSource } from './export-source';
 import { htmlReport } from './html-report';
 import { jsonLines } from './json-lines';
 import { straceText } from './strace-text';
@@ -24,6 +24,7 @@ export const EXPORT_FORMATS = Object.keys(WRITERS) as readonly ExportFormat[];
 
 /** Characters written at a time. Between batches the machine gets its turn. */
 const BATCH = 1 << 18;
+const BATCH_MILLISECONDS = 20;
 
 export function exportFormatOf(file: string): ExportFormat | null {
   const extension = path.extname(file).slice(1).toLowerCase();
@@ -38,29 +39,44 @@ export async function checkExportPath(file: string): Promise<void> {
 /** Returns the number of calls written. */
 export async function exportTrace(
   file: string,
-  store: TraceStore,
-  filter: TraceFilter,
-  now: number,
-  calls: CallTable | null,
+  source: ExportSource,
+  { signal, onProgress }: FileProgress,
 ): Promise<number> {
-  const source = new ExportSource(store, filter, now, calls);
-  await withDraft(file, async (draft, format) => {
-    const handle = await open(draft, 'wx');
-    try {
-      let batch = '';
-      for (const text of WRITERS[format](source)) {
-        batch += text;
-        if (batch.length < BATCH) continue;
-        await handle.writeFile(batch);
-        batch = '';
+  try {
+    await withDraft(file, async (draft, format) => {
+      const handle = await open(draft, 'wx');
+      try {
+        for (const batch of batches(WRITERS[format](source))) {
+          // An empty write would give nothing else a turn.
+          await (batch ? handle.writeFile(batch) : setImmediate());
+          signal?.throwIfAborted();
+          onProgress?.(source.fraction);
+        }
+      } finally {
+        await handle.close();
       }
-      await handle.writeFile(batch);
-    } finally {
-      await handle.close();
-    }
-    await rename(draft, file);
-  });
+      signal?.throwIfAborted();
+      await renamePatiently(draft, file);
+    });
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw error;
+  }
   return source.callCount;
+}
+
+function* batches(texts: Iterable<string>): Generator<string> {
+  let batch = '';
+  let due = performance.now() + BATCH_MILLISECONDS;
+  for (const text of texts) {
+    batch += text;
+    // A writer that is still gathering yields nothing but empty texts.
+    if (batch.length < BATCH && (batch || performance.now() < due)) continue;
+    yield batch;
+    batch = '';
+    due = performance.now() + BATCH_MILLISECONDS;
+  }
+  yield batch;
 }
 
 /** Lends a temporary name beside the file, so that the file itself is only ever replaced whole. */
