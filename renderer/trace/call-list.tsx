@@ -7,6 +7,7 @@ import {
   type KeyboardEvent,
   type UIEvent,
 } from 'react';
+import { flushSync } from 'react-dom';
 import type { TraceWindow } from '../../inspect/types';
 import { runCommand } from '../core/commands';
 import type { ViewProps } from '../core/feature';
@@ -29,8 +30,8 @@ import {
   useTraceView,
 } from './store';
 
-/** Rows fetched beyond each edge, so that scrolling shows no gap while the next ones are on their way. */
-const OVERSCAN = 30;
+/** Rows are fetched in blocks, with one to spare at each edge, so that most scrolling needs no fetch. */
+const BLOCK = 24;
 const NO_ROWS: TraceWindow = { total: 0, offset: 0, rows: [] };
 
 /** A window onto a list that lives in the machine process: only the rows in view are fetched. */
@@ -42,10 +43,11 @@ export function CallList({ visible }: ViewProps) {
   const size = useSize(scroller);
   const viewHeight = size.height;
   const page = viewHeight / ROW_HEIGHT;
-  const [view, setView] = useState({ scrollTop: 0, top: 0 });
+  /** The position, with a fraction, that has been scrolled to the top. */
+  const [top, setTop] = useState(0);
 
-  const from = following ? 'end' : Math.max(Math.floor(view.top) - OVERSCAN, 0);
-  const wanted = Math.ceil(page) + 2 * OVERSCAN;
+  const from = following ? 'end' : Math.max(Math.floor(top / BLOCK) - 1, 0) * BLOCK;
+  const wanted = Math.ceil(page) + 3 * BLOCK;
   const query = useCallback(() => machine.trace.rows(list, from, wanted), [list, from, wanted]);
   const { total, offset, rows } = useTraceQuery(visible ? query : null) ?? NO_ROWS;
   const scale = scrollScale(total, viewHeight);
@@ -56,8 +58,8 @@ export function CallList({ visible }: ViewProps) {
     const element = scroller.current!;
     if (element.clientHeight === 0) return;
     element.scrollTop = scale.scrollTopOf(position);
-    const scrollTop = (placed.current = element.scrollTop);
-    setView({ scrollTop, top: scale.positionAt(scrollTop) });
+    placed.current = element.scrollTop;
+    setTop(scale.positionAt(placed.current));
   }
 
   function onScroll({ currentTarget: { scrollTop, scrollHeight, clientHeight } }: UIEvent) {
@@ -65,10 +67,11 @@ export function CallList({ visible }: ViewProps) {
     const atEnd = scrollTop + clientHeight >= scrollHeight - 1;
     if (!atEnd || scrollTop > placed.current) useTraceView.setState({ following: atEnd });
     placed.current = scrollTop;
-    setView({ scrollTop, top: scale.positionAt(scrollTop) });
+    // React would otherwise draw it a frame later.
+    flushSync(() => setTop(scale.positionAt(scrollTop)));
   }
 
-  const keepPlace = useEffectEvent(() => scrollTo(following ? total : view.top));
+  const keepPlace = useEffectEvent(() => scrollTo(following ? total : top));
   // A panel that was hidden or resized may have lost its place.
   useLayoutEffect(() => keepPlace(), [size]);
   useLayoutEffect(() => {
@@ -78,8 +81,8 @@ export function CallList({ visible }: ViewProps) {
   const bringIntoView = useEffectEvent((position: number) => {
     // The browser's own figure, since the details may have just taken some of the height.
     const rowsInView = scroller.current!.clientHeight / ROW_HEIGHT;
-    if (position < view.top) scrollTo(position);
-    else if (position + 1 > view.top + rowsInView) scrollTo(position + 1 - rowsInView);
+    if (position < top) scrollTo(position);
+    else if (position + 1 > top + rowsInView) scrollTo(position + 1 - rowsInView);
     useTraceView.setState({ reveal: null });
   });
   useLayoutEffect(() => {
@@ -87,9 +90,15 @@ export function CallList({ visible }: ViewProps) {
   }, [reveal, visible, total]);
 
   const selectedIndex = rows.findIndex((row) => isSelected(row, selected));
+  // While the rows that were scrolled to are on their way, the nearest that are here stand in.
+  const shownTop = Math.max(Math.min(top, offset + rows.length - page), offset);
+  const first = Math.floor(shownTop);
+  const shown = rows.slice(first - offset, Math.ceil(shownTop + page) - offset);
+  const selectedPosition = selectedIndex < 0 ? -1 : offset + selectedIndex;
+  const showsSelected = selectedPosition >= first && selectedPosition < first + shown.length;
 
   function onKeyDown(event: KeyboardEvent) {
-    const current = selectedIndex < 0 ? Math.floor(view.top) : offset + selectedIndex;
+    const current = selectedIndex < 0 ? Math.floor(top) : selectedPosition;
     const position = indexAfterKey(event.key, current, total, Math.floor(page));
     if (position !== null) {
       attempt(async () => {
@@ -123,24 +132,24 @@ export function CallList({ visible }: ViewProps) {
         className="list fill"
         role="listbox"
         aria-label="System calls"
-        aria-activedescendant={
-          selectedIndex < 0 ? undefined : `trace-row-${offset + selectedIndex}`
-        }
+        aria-activedescendant={showsSelected ? `trace-row-${selectedPosition}` : undefined}
         tabIndex={0}
         onScroll={onScroll}
         onKeyDown={onKeyDown}
       >
-        <div className="trace-rows" style={{ height: scale.height }}>
-          <div style={{ top: view.scrollTop + (offset - view.top) * ROW_HEIGHT }}>
-            {rows.map((row, index) => (
-              <CallRow
-                key={`${row.kind}${row.id}`}
-                row={row}
-                position={offset + index}
-                selected={index === selectedIndex}
-                isToCome={row.start > now}
-              />
-            ))}
+        <div style={{ height: scale.height }}>
+          <div className="trace-rows" style={{ height: Math.min(viewHeight, scale.height) }}>
+            <div style={{ translate: `0 ${Math.round((first - shownTop) * ROW_HEIGHT)}px` }}>
+              {shown.map((row, index) => (
+                <CallRow
+                  key={`${row.kind}${row.id}`}
+                  row={row}
+                  position={first + index}
+                  selected={first + index === selectedPosition}
+                  isToCome={row.start > now}
+                />
+              ))}
+            </div>
           </div>
         </div>
       </div>

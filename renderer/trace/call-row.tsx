@@ -1,3 +1,4 @@
+import { memo } from 'react';
 import type { CallRow as Call, CallState, ProcessEvent, TraceRow } from '../../inspect/types';
 import { runCommand } from '../core/commands';
 import { Icon } from '../ui/icon';
@@ -34,7 +35,7 @@ interface CallRowProps {
   isToCome: boolean;
 }
 
-export function CallRow({ row, position, selected, isToCome }: CallRowProps) {
+export const CallRow = memo(function CallRow({ row, position, selected, isToCome }: CallRowProps) {
   function onClick() {
     select(row);
     useTraceView.setState({ reveal: { position } });
@@ -72,7 +73,7 @@ export function CallRow({ row, position, selected, isToCome }: CallRowProps) {
       )}
     </div>
   );
-}
+});
 
 function CallCells({ name, args, state, result, failed, inFold }: Call) {
   const resultClass = failed ? 'severity-error' : `trace-${state}`;
