@@ -29,6 +29,11 @@ export interface BreakpointRequest extends BreakpointChanges {
   temporary?: boolean;
 }
 
+export interface BreakpointSite extends StackFrame {
+  /** How many inlined calls begin at the address. A stop here has not entered them yet. */
+  hidden: number;
+}
+
 export interface BreakpointInfo extends BreakpointRequest {
   kind: 'breakpoint';
   id: number;
@@ -36,7 +41,7 @@ export interface BreakpointInfo extends BreakpointRequest {
   enabled: boolean;
   hits: number;
   /** Where it took effect. A line without code moves down to the next that has some. */
-  sites: StackFrame[];
+  sites: BreakpointSite[];
   /** Why it has no sites, or what is wrong with its condition. */
   problem: string | null;
 }

@@ -36,6 +36,13 @@ export interface SourceFrame {
   variables(): Variable[];
 }
 
+export interface InlinedCall {
+  function: string | null;
+  /** Where the copy begins. */
+  address: number;
+  from: SourceLocation | null;
+}
+
 const NO_FRAME: FrameAccess = {
   register: () => null,
   read: () => new Uint8Array(0),
@@ -59,6 +66,7 @@ export class DebugInfo {
   readonly callFrames: CallFrames;
   private unitList?: Unit[];
   private sortedLines?: LineRow[];
+  private inlined?: InlinedCall[];
   private readonly lineTables = new Map<Unit, LineTable>();
   private readonly names = new Map<Unit, Map<string, Entry[]>>();
   private readonly types = new TypeReader((tag, name) => this.find(name, isDefinitionOf(tag)));
@@ -103,21 +111,18 @@ export class DebugInfo {
     return entry ? this.types.read(entry) : null;
   }
 
-  /** Where each inlined copy of a function begins. */
-  inlinedCopies(name: string): number[] {
-    const starts: number[] = [];
+  /** Every call that was inlined, by address. */
+  get inlinedCalls(): readonly InlinedCall[] {
+    if (this.inlined) return this.inlined;
+    const calls: InlinedCall[] = [];
     const pending = this.units.flatMap((unit) => unit.declarations);
     for (let entry; (entry = pending.pop());) {
-      const isCopy = entry.tag === Tag.inlinedSubroutine && entry.name === name;
-      if (isCopy)
-        starts.push(
-          ...rangesOf(entry)
-            .slice(0, 1)
-            .map(({ start }) => start),
-        );
+      const [range] = entry.tag === Tag.inlinedSubroutine ? rangesOf(entry) : [];
+      if (range)
+        calls.push({ function: entry.name, address: range.start, from: this.callSite(entry) });
       for (const child of entry.children) pending.push(child);
     }
-    return starts.sort((a, b) => a - b);
+    return (this.inlined = calls.sort((a, b) => a.address - b.address));
   }
 
   /** Null also for a function that exists only as inlined copies. */
@@ -171,7 +176,7 @@ export class DebugInfo {
         location,
         variables: () => blocks.flatMap((block) => this.variablesIn(block, scopes[0])),
       });
-      location = this.location(scope.unit, scope.number(At.callFile), scope.number(At.callLine));
+      location = this.callSite(scope);
       end = start;
     }
     return frames;
@@ -245,6 +250,10 @@ export class DebugInfo {
     let table = this.lineTables.get(unit);
     if (!table) this.lineTables.set(unit, (table = readLineTable(unit)));
     return table;
+  }
+
+  private callSite(entry: Entry): SourceLocation | null {
+    return this.location(entry.unit, entry.number(At.callFile), entry.number(At.callLine));
   }
 
   private location(

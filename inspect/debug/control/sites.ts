@@ -1,38 +1,40 @@
 import { printable } from '../../escape';
 import { framesAt } from '../../kernel/backtrace';
-import type { StackFrame } from '../../types';
 import { DebugError } from '../debug-error';
 import type { Guest } from '../target/guest';
 import {
-  addressesOfFunction,
-  addressesOfLine,
   filesNamed,
   locationOf,
   rowAt,
+  type Spot,
+  spotsOfFunction,
+  spotsOfLine,
 } from '../target/source-map';
-import type { BreakpointRequest } from '../types';
+import type { BreakpointRequest, BreakpointSite } from '../types';
 
 /** The instructions that a breakpoint stands for, in the kernel and in the programs. Never empty. */
-export function findSites(guest: Guest, { place, program }: BreakpointRequest): StackFrame[] {
+export function findSites(guest: Guest, { place, program }: BreakpointRequest): BreakpointSite[] {
   if (program && !guest.debugInfo(program))
     throw new DebugError(`There is no program named ${printable(program)}.`);
   const owners = program === undefined ? [null, ...guest.build.programs.keys()] : [program];
-  const site = (owner: string | null, address: number): StackFrame => {
+  const site = (owner: string | null, { address, hidden }: Spot): BreakpointSite => {
     const info = guest.debugInfo(owner);
+    const frame = framesAt(info ?? undefined, address, owner)[hidden];
     return {
-      ...framesAt(info ?? undefined, address, owner)[0],
-      location: locationOf(rowAt(info, address)),
+      ...frame,
+      hidden,
+      location: locationOf(hidden > 0 ? frame.location : rowAt(info, address)),
     };
   };
-  if ('address' in place) return [site(owners[0], place.address >>> 0)];
+  if ('address' in place) return [site(owners[0], { address: place.address >>> 0, hidden: 0 })];
 
   const sites = owners.flatMap((owner) => {
     const info = guest.debugInfo(owner)!;
-    const addresses =
+    const spots =
       'line' in place
-        ? addressesOfLine(info, place)
-        : addressesOfFunction(info, place.function, place.file);
-    return addresses.map((address) => site(owner, address));
+        ? spotsOfLine(info, place)
+        : spotsOfFunction(info, place.function, place.file);
+    return spots.map((spot) => site(owner, spot));
   });
   if (sites.length > 0) return sites;
 

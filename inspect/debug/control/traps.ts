@@ -1,7 +1,6 @@
 import type { CpuView, Interrupt } from '../../../emulator/api';
 import { escapeString } from '../../escape';
 import { describeFault } from '../../trace/faults';
-import type { StackFrame } from '../../types';
 import { DebugError, orElse } from '../debug-error';
 import { ESP, type Guest, USER } from '../target/guest';
 import { afterPrologue } from '../target/source-map';
@@ -10,6 +9,7 @@ import type {
   BreakpointChanges,
   BreakpointInfo,
   BreakpointRequest,
+  BreakpointSite,
   StopSettings,
   WatchpointInfo,
 } from '../types';
@@ -137,7 +137,7 @@ export class Traps {
       ? frames.find(({ context }) => context !== scope.frame.context)
       : undefined;
     const changed = (cpu: CpuView, ...values: Uint8Array[]): boolean =>
-      this.report(info, cpu, (here) => {
+      this.report(info, cpu, 0, (here) => {
         const [before, after] = values.map((bytes) =>
           printOrExplain(() => fromBytes(type, bytes), here, { typed: true }),
         );
@@ -202,12 +202,12 @@ export class Traps {
   }
 
   /** What is wrong with a condition, as far as that can be told before the code runs. */
-  private faultIn(condition: string, sites: StackFrame[]): string | null {
+  private faultIn(condition: string, sites: BreakpointSite[]): string | null {
     const { guest } = this;
-    const faults = sites.map(({ address, program }) => {
+    const faults = sites.map(({ address, program, hidden }) => {
       const context = { ...contextOfCpu(guest, guest.machine.cpus[0]), user: program !== null };
       context.registers = context.registers.map(() => address);
-      const scope = new Scope(guest, framesOf(guest, context, program)[0], null);
+      const scope = new Scope(guest, framesOf(guest, context, program)[hidden], null);
       const check = (): null => {
         if (condition)
           namesIn(parseExpression(condition, scope.findType)).forEach((name) => scope.lookUp(name));
@@ -218,7 +218,10 @@ export class Traps {
     return faults.includes(null) ? null : (faults[0] ?? null);
   }
 
-  private installSite(info: BreakpointInfo, { address, program }: StackFrame): () => void {
+  private installSite(
+    info: BreakpointInfo,
+    { address, program, hidden }: BreakpointSite,
+  ): () => void {
     const { guest } = this;
     const { machine } = guest;
     const [firstByte] = guest.debugInfo(program)?.elf.read(address, 1) ?? [];
@@ -235,7 +238,12 @@ export class Traps {
       hit: (cpu) =>
         this.listener !== null &&
         applies(cpu) &&
-        this.report(info, cpu, () => ({ reason: 'breakpoint', time: machine.time, poised: true })),
+        this.report(info, cpu, hidden, () => ({
+          reason: 'breakpoint',
+          time: machine.time,
+          poised: true,
+          hidden,
+        })),
     });
   }
 
@@ -263,10 +271,12 @@ export class Traps {
   private report(
     { id, condition }: Trap['info'],
     cpu: CpuView,
+    hidden: number,
     describe: (scope: Scope) => Omit<Hit, 'cpu'>,
   ): boolean {
     if (!this.listener) return false;
-    const scope = this.scopeOn(cpu);
+    const frames = framesOf(this.guest, contextOfCpu(this.guest, cpu));
+    const scope = new Scope(this.guest, frames[hidden] ?? frames[0], cpu);
     const verdict = orElse<boolean | string>(
       () => !condition || isTrue(evaluateText(condition, scope)),
       (message) => message,
@@ -275,10 +285,6 @@ export class Traps {
     const message =
       verdict === true ? undefined : `The condition of breakpoint ${id} failed: ${verdict}`;
     return this.listener({ ...describe(scope), id, message, cpu: cpu.index });
-  }
-
-  private scopeOn(cpu: CpuView): Scope {
-    return new Scope(this.guest, framesOf(this.guest, contextOfCpu(this.guest, cpu))[0], cpu);
   }
 
   private panicked(cpu: CpuView): boolean {

@@ -76,25 +76,58 @@ export function filesNamed(info: DebugInfo, name: string): string[] {
   return exact.length > 0 ? exact : files.filter((file) => file.endsWith(`/${wanted}`));
 }
 
-/** The first address of the line in each function that has it, be it as an inlined copy. */
-export function addressesOfLine(info: DebugInfo, { file, line }: SourceLocation): number[] {
-  const rows = filesNamed(info, file).flatMap((file) => info.statementsAt({ file, line }));
-  const firsts = new Map<string, number>();
+/** An address, and how many inlined calls begin there that the place asked for is outside of. */
+export interface Spot {
+  address: number;
+  hidden: number;
+}
+
+/** Where the line begins in each function that has it, be it as an inlined copy. */
+export function spotsOfLine(info: DebugInfo, { file, line }: SourceLocation): Spot[] {
+  const files = filesNamed(info, file);
+  const rows = files.flatMap((file) => info.statementsAt({ file, line }));
+  // A line whose only code is an inlined call has no row of its own.
+  const calls = rows.some((row) => row.line === line)
+    ? []
+    : info.inlinedCalls.filter(({ from }) => from?.line === line && files.includes(from.file));
+  if (calls.length > 0) {
+    return calls.map(({ address, from }) =>
+      spotIn(info, address, ({ location }) => sameLine(location, from)),
+    );
+  }
+  const firsts = new Map<string, Spot>();
   for (const { address } of rows) {
     const callers = info.framesAt(address).slice(1);
     const owner = JSON.stringify([info.elf.symbolAt(address)?.address, callers]);
-    if (!firsts.has(owner)) firsts.set(owner, afterPrologue(info, address));
+    const isEntry = functionRange(info, address)?.start === address;
+    if (!firsts.has(owner))
+      firsts.set(owner, isEntry ? bodyOf(info, address) : { address, hidden: 0 });
   }
   return [...firsts.values()];
 }
 
 /** The start of the function's body, and of each copy of it that was inlined. */
-export function addressesOfFunction(info: DebugInfo, name: string, file?: string): number[] {
+export function spotsOfFunction(info: DebugInfo, name: string, file?: string): Spot[] {
   const files = file === undefined ? null : filesNamed(info, file);
   const real = info.elf.symbols
     .filter((symbol) => symbol.name === name && symbol.kind === 'code')
-    .map(({ address }) => afterPrologue(info, address));
-  return [...real, ...info.inlinedCopies(name)].filter(
-    (address) => files?.includes(rowAt(info, address)?.file ?? '') ?? true,
-  );
+    .map(({ address }) => bodyOf(info, address));
+  const inlined = info.inlinedCalls
+    .filter((call) => call.function === name)
+    .map(({ address }) => spotIn(info, address, (frame) => frame.function === name));
+  return [...real, ...inlined].filter(({ address, hidden }) => {
+    const place =
+      hidden > 0 ? sourceFramesAt(info, address)[hidden].location : rowAt(info, address);
+    return files?.includes(place?.file ?? '') ?? true;
+  });
+}
+
+/** A body may begin with a call that was inlined, but the place is still in the function itself. */
+function bodyOf(info: DebugInfo, entry: number): Spot {
+  const address = afterPrologue(info, entry);
+  return { address, hidden: Math.max(sourceFramesAt(info, address).length - 1, 0) };
+}
+
+function spotIn(info: DebugInfo, address: number, isMeant: (frame: SourceFrame) => boolean): Spot {
+  return { address, hidden: Math.max(sourceFramesAt(info, address).findIndex(isMeant), 0) };
 }

@@ -27,6 +27,19 @@ describe('breakpoints', () => {
     expect(value('argv[1]')).toMatch(/^0x\w+ "99"$/);
   });
 
+  test('one on a function that begins with an inlined call stops in the function itself', async () => {
+    const { target, at, functions } = await debugging('starter', []);
+    const heading = at('sysfile.c', 'int sys_write(');
+    const site = { function: 'sys_write', location: { ...heading, line: heading.line + 1 } };
+    for (const place of [{ function: 'sys_write' }, heading, site.location]) {
+      const { sites } = target.addBreakpoint({ place, condition: 'sizeof size == 4' }, true);
+      expect(sites).toMatchObject([site]);
+    }
+    expect(await target.move('continue')).toMatchObject({ frame: site, message: null });
+    await target.move('step');
+    expect(functions().slice(0, 2)).toEqual(['argfile', 'sys_write']);
+  });
+
   test('one in a program is hit by that program alone, under any name', async () => {
     const { target } = await debugging('sample', ['echo a', 'ln sample other', 'other']);
     target.addBreakpoint({ place: { function: 'main' }, program: 'sample' });
