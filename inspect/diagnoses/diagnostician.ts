@@ -10,7 +10,13 @@ import type { LoadedBuild } from '../loaded-build';
 import { describeFault } from '../trace/faults';
 import type { Diagnosis, StackFrame } from '../types';
 import { diagnoseFailedExec, diagnoseUnknownCall } from './failed-calls';
-import { diagnoseMainReturned, diagnoseUserFault, type Fault, mainReturned } from './faults';
+import {
+  diagnoseMainReturned,
+  diagnoseNoMain,
+  diagnoseUserFault,
+  type Fault,
+  mainReturned,
+} from './faults';
 import { placedBacktrace } from './frames';
 import { HangExplainer } from './hangs';
 import { TreeSources } from './tree-sources';
@@ -157,7 +163,9 @@ export class Diagnostician implements Observer {
     const info = this.build.programs.get(program);
     const main = info?.function('main')?.declaration ?? null;
     const key = `fault ${program} ${registers.eip}`;
-    if (mainReturned(fault)) {
+    if (info && info.elf.symbols.length > 0 && !info.elf.symbol('main') && mainReturned(fault)) {
+      this.report(key, () => diagnoseNoMain(who, program, this.sources()));
+    } else if (mainReturned(fault)) {
       this.report(key, () => diagnoseMainReturned(who, main, this.sources()));
     } else if (program !== TORTURE_TEST) {
       this.report(key, () => {

@@ -46,6 +46,19 @@ export function diagnoseMainReturned(
   };
 }
 
+/** The linker only warns of this, and the program then starts at whatever function comes first. */
+export function diagnoseNoMain(who: string, program: string, sources: TreeSources): Diagnosis {
+  const file = sources.files(/\.c$/).find((name) => `/${name}`.endsWith(`/${program}.c`));
+  return {
+    kind: 'user-fault',
+    message: `${who} has no function called main.`,
+    advice: 'A program starts at main. Write one, or check its spelling.',
+    location: file === undefined ? null : { file, line: 1 },
+    notes: [],
+    backtrace: [],
+  };
+}
+
 export function diagnoseUserFault(message: string, fault: Fault, frames: StackFrame[]): Diagnosis {
   const advice = adviseOnUserFault(fault, frames);
   return {

@@ -12,18 +12,19 @@ export function soundTree() {
   return COURSE_TREE ? copyOf(COURSE_TREE) : starterCopy();
 }
 
-/** With the `blunder` call, the `oops` program, a call with no table row and a program not in UPROGS. */
+/** With the `blunder` call, the `oops` program, one with no main, one not in UPROGS and a call with no row. */
 export function mistakenTree() {
   const tree = soundTree();
   const file = (name: string) => path.join(tree, name);
   cpSync(fixture('oops.c'), file('oops.c'));
+  appendFileSync(file('headless.c'), 'int mian(void) { return 0; }\n');
   appendFileSync(file('proc.c'), readFileSync(fixture('kernel-mistakes.c')));
   appendFileSync(file('syscall.h'), '#define SYS_blunder 22\n#define SYS_unwired 23\n');
   appendFileSync(file('user.h'), 'int blunder(int, int);\nint unwired(void);\n');
   appendFileSync(file('usys.S'), 'SYSCALL(blunder)\nSYSCALL(unwired)\n');
   const row = 'int sys_blunder(void);\n$&\n[SYS_blunder] = sys_blunder,';
   editFile(file('syscall.c'), /static int \(\*syscalls.*/, row);
-  editFile(file('Makefile'), /UPROGS=\\\n[^]*?\n\n/, 'UPROGS=_echo _init _oops _sh\n\n');
+  editFile(file('Makefile'), /UPROGS=\\\n[^]*?\n\n/, 'UPROGS=_echo _init _oops _sh _headless\n\n');
   return tree;
 }
 

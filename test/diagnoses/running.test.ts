@@ -75,6 +75,12 @@ describe('a program that goes wrong', () => {
     expect(formatDiagnosis(found[0])).toMatch(text);
   });
 
+  it('is told that it has no main, and not that main returned', async () => {
+    expect(await diagnose('headless')).toMatchObject([
+      { message: saying(/has no function called main/), location: { file: 'headless.c' } },
+    ]);
+  });
+
   it('is told which row the table of calls lacks', async () => {
     expect(await diagnose('oops unwired')).toMatchObject([
       {
