@@ -132,7 +132,7 @@ GDBPORT = 26000
 QEMU = qemu-system-i386
 
 # Without sockets=, newer versions of QEMU list only one CPU in the MP table.
-QEMUOPTS = -m 512 -smp $(CPUS),sockets=$(CPUS)
+QEMUOPTS = -m 512 -smp $(strip $(CPUS)),sockets=$(CPUS)
 QEMUOPTS += -drive file=xv6.img,index=0,media=disk,format=raw
 QEMUOPTS += -drive file=fs.img,index=1,media=disk,format=raw
 QEMUOPTS += $(QEMUEXTRA)

@@ -96,7 +96,8 @@ describe('xv6lab run -c', () => {
     ]);
     const archive = zipFile(Object.fromEntries(entries));
     const file = traceFile();
-    const args = ['--tree', 'labs-main/lab2', 'CPUS=1', '-c', 'ls | cat | wc', '--trace', file];
+    // A comment after `CPUS := 1` leaves such a blank in the value.
+    const args = ['--tree', 'labs-main/lab2', 'CPUS=1 ', '-c', 'ls | cat | wc', '--trace', file];
     expect(await runCli(['run', archive, ...args])).toMatchObject({ status: 0 });
     expect(new Set(readCalls(file).map((call) => call.cpu))).toEqual(new Set([0]));
   });
