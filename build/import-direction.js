@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   electron: CORE,
   cli: CORE,
   labs: CORE,
-  inspect: ['emulator'],
+  inspect: ['emulator', 'workspace'],
   emulator: [],
   toolchain: ['workspace'],
   workspace: [],

@@ -7,6 +7,7 @@ const eslint = new ESLint({ cwd: shippedPath() });
 it.each([
   ['cli/a.ts', "import '../toolchain';", true],
   ['inspect/trace/a.ts', "import '../../emulator/api';", true],
+  ['inspect/a.ts', "import '../workspace/portable';", true],
   ['toolchain/make/a.ts', "import '../shell/b';", true],
   ['renderer/a.tsx', "import '../electron/contract/b';", true],
   ['renderer/a.tsx', "import type { B } from '../inspect/types';", true],

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../../../workspace/portable';
 import type { SourceLocation } from '../../types';
 import { DebugError } from '../debug-error';
 
@@ -59,10 +60,10 @@ export class SourceLister {
 
   private read(file: string): string[] | null {
     // Debug information can name any file, with `#line`.
-    const relative = path.relative(this.folder, path.resolve(this.folder, file));
-    if (relative.startsWith('..') || path.isAbsolute(relative)) return null;
+    const whole = path.resolve(this.folder, file);
+    if (!isInside(this.folder, whole)) return null;
     try {
-      const text = readFileSync(path.join(this.folder, relative), 'utf8').replace(/\r?\n$/, '');
+      const text = readFileSync(whole, 'utf8').replace(/\r?\n$/, '');
       return text.split(/\r?\n/).map((line) => line.replace(/[^\P{Cc}\t]/gu, '?'));
     } catch {
       return null;
