@@ -11,7 +11,7 @@ import { digest } from './digest';
 import { acquireLock } from './lock';
 import { loadMakefile } from './make';
 import { collectProducts } from './products';
-import { qemuRecorder, type MachineRequest } from './qemu';
+import { qemuRecorder, RUN_GOALS, type MachineRequest } from './qemu';
 import { Refusal, Sandbox, TREE_ROOT } from './sandbox';
 import { stageTree, type StagedTree } from './staging/stage';
 import { isMakefile } from './staging/file-kinds';
@@ -19,9 +19,6 @@ import { createTools } from './tools';
 import { Workbench, type BuildPlaces } from './workbench';
 
 export type * from './api';
-
-/** The rules that start QEMU, the most usual first. */
-const RUN_GOALS = ['qemu', 'qemu-nox', 'run'];
 
 /** Far more than there are cores: the lanes limit the processes, and waiting compiles share one. */
 const RECIPES_AT_ONCE = 128;
@@ -73,15 +70,12 @@ async function buildIn(
   const settings = digest(toolchainVersion(), JSON.stringify({ debug, variables }));
   const tree = stageTree(options.tree, places, settings);
   const bench = new Workbench(places, tree, debug);
-  const clearScratch = (): void =>
-    fs.rmSync(places.scratch, { recursive: true, force: true, maxRetries: 5 });
-  clearScratch();
+  bench.clearScratch();
   try {
     const result = await runMake(bench, options, signal);
     return { ...result, problems: [...tree.problems, ...result.problems] };
   } finally {
-    clearScratch();
-    bench.cache.trim();
+    bench.close();
   }
 }
 

@@ -3,6 +3,9 @@ import path from 'node:path';
 import { statOf } from './sandbox';
 import { ToolError, type Invocation, type Tool } from './shell/tool';
 
+/** The rules that start QEMU, the most usual first. */
+export const RUN_GOALS = ['qemu', 'qemu-nox', 'run'];
+
 export interface MachineRequest {
   /** Paths in the sandbox, by IDE position. Only the first is sure to exist. */
   disks: (string | null)[];

@@ -59,15 +59,17 @@ export class Sandbox {
 
   /** As `resolve`, but null for a path outside, so that probes find nothing there. */
   tryResolve(cwd: string, name: string): string | null {
-    const hostPath = this.locate(cwd, name);
+    const hostPath = this.locate(cwd, name)?.hostPath ?? null;
     if (hostPath !== null) this.observer?.('look', hostPath);
     return hostPath;
   }
 
   /** What is at `name`; undefined when nothing is, or when it lies outside. */
   stat(cwd: string, name: string): fs.Stats | undefined {
-    const hostPath = this.tryResolve(cwd, name);
-    return hostPath === null ? undefined : statOf(hostPath);
+    const found = this.locate(cwd, name);
+    if (!found) return undefined;
+    this.observer?.('look', found.hostPath);
+    return found.entry?.isSymbolicLink() ? statOf(found.hostPath) : found.entry;
   }
 
   /** Whether a host path, such as one that the compiler reports, really lies inside. */
@@ -82,8 +84,8 @@ export class Sandbox {
   }
 
   private access(kind: 'read' | 'write' | 'look', cwd: string, name: string): string {
-    const hostPath = this.locate(cwd, name);
-    if (hostPath === null) {
+    const hostPath = this.locate(cwd, name)?.hostPath;
+    if (hostPath === undefined) {
       throw new Refusal(`'${name}' is outside the tree, and a build may only use files inside it`);
     }
     if (kind === 'write' && hostPath === this.root) {
@@ -93,17 +95,20 @@ export class Sandbox {
     return hostPath;
   }
 
-  private locate(cwd: string, name: string): string | null {
+  /** `entry` is what is there, which may be a link. */
+  private locate(cwd: string, name: string): { hostPath: string; entry?: fs.Stats } | null {
     const [top, ...parts] = path.posix.resolve('/', cwd, name).slice(1).split('/');
     if (`/${top}` !== TREE_ROOT || name.includes('\0') || parts.length > MAX_PATH_DEPTH)
       return null;
     if (path.sep === '\\' && parts.some((part) => WINDOWS_SPECIAL.test(part))) return null;
     let hostPath = this.root;
+    let entry = parts.length === 0 ? statOf(hostPath) : undefined;
     for (const part of parts) {
       hostPath += path.sep + part;
-      if (isLink(hostPath) && !this.contains(hostPath)) return null;
+      entry = entryAt(hostPath);
+      if (entry?.isSymbolicLink() && !this.contains(hostPath)) return null;
     }
-    return hostPath;
+    return { hostPath, entry };
   }
 }
 
@@ -116,11 +121,12 @@ export function statOf(hostPath: string): fs.Stats | undefined {
   }
 }
 
-function isLink(hostPath: string): boolean {
+/** As `statOf`, without following a link at the end. */
+function entryAt(hostPath: string): fs.Stats | undefined {
   try {
-    return fs.lstatSync(hostPath, { throwIfNoEntry: false })?.isSymbolicLink() ?? false;
+    return fs.lstatSync(hostPath, { throwIfNoEntry: false });
   } catch {
-    return false;
+    return undefined;
   }
 }
 
@@ -130,7 +136,7 @@ function followLinks(hostPath: string): string | null {
     return fs.realpathSync(hostPath);
   } catch {
     const parent = path.dirname(hostPath);
-    if (parent === hostPath || isLink(hostPath)) return null;
+    if (parent === hostPath || entryAt(hostPath)?.isSymbolicLink()) return null;
     const realParent = followLinks(parent);
     return realParent && path.join(realParent, path.basename(hostPath));
   }

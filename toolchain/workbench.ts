@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { ObjectCache } from './compiler/cache';
+import type { LlvmResult } from './compiler/llvm';
 import { Lanes } from './lanes';
 import { LIMITS, MEGABYTE } from './limits';
 import { Refusal, TREE_ROOT } from './sandbox';
@@ -19,7 +20,6 @@ const MAX_LANES = 16;
 
 /** What the tools of one build share. */
 export class Workbench {
-  readonly cache = new ObjectCache();
   readonly lanes = new Lanes(Math.min(os.availableParallelism(), MAX_LANES), () =>
     this.scratchFolder(),
   );
@@ -30,6 +30,7 @@ export class Workbench {
     readonly places: BuildPlaces,
     readonly tree: StagedTree,
     readonly debug: boolean,
+    readonly cache = new ObjectCache(),
   ) {}
 
   /** A new, empty folder that lasts until the build ends. */
@@ -37,6 +38,25 @@ export class Workbench {
     const folder = path.join(this.places.scratch, String(this.scratchFolders++));
     fs.mkdirSync(folder, { recursive: true });
     return folder;
+  }
+
+  clearScratch(): void {
+    fs.rmSync(this.places.scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  /** Tidies up once the tools are done. */
+  close(): void {
+    this.clearScratch();
+    void this.cache.trim();
+  }
+
+  /** What `work` gives in a lane, unless the cache has it. `key` has to cover all that decides it. */
+  async cached(key: string, work: (folder: string) => Promise<LlvmResult>): Promise<LlvmResult> {
+    const hit = this.cache.get(key);
+    if (hit) return hit;
+    const { output, messages } = await this.lanes.use(work);
+    if (output) this.cache.put(key, { output, messages });
+    return { output, messages };
   }
 
   /** Writes a tool's result to the file that its command line names. */

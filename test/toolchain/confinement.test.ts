@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync, symlinkSync, truncateSync } from '
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { workspaceStatePath } from '../../workspace/stored';
-import { tempFolder, writeFiles, type Files } from '../support/folders';
+import { editFile, tempFolder, writeFiles, type Files } from '../support/folders';
 import { built, failed, initialBytes, smallTree } from './small-tree';
 
 const SECRET = 'marker_from_outside';
@@ -129,6 +129,17 @@ test('.incbin and .include work within the tree, and are followed', async () => 
   expect(`${initialBytes(kernel, 'start', 3)} ${initialBytes(kernel, 'answer', 4)}`).toBe(
     'xy! wxyz',
   );
+});
+
+test('assembly waits for a file that it takes in, though the Makefile does not say so', async () => {
+  const tree = smallTree({
+    'late.S': '.globl late\nlate: .incbin "blob"\n',
+    'blob.c': 'int blob = 0x4b4f;',
+  });
+  const rule = 'blob: blob.o\n\tobjcopy -O binary -j .data $< $@\n';
+  editFile(path.join(tree, 'Makefile'), 'qemu: ', `${rule}qemu: blob `);
+  const { products } = await built(tree, { variables: { MORE: 'late.o' } });
+  expect(String(initialBytes(products.kernel, 'late', 2))).toBe('OK');
 });
 
 describe('what would never end, or never fit, is stopped', () => {

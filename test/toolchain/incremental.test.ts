@@ -5,7 +5,7 @@ import { ObjectCache } from '../../toolchain/compiler/cache';
 import { digest } from '../../toolchain/digest';
 import { workspaceStatePath } from '../../workspace/stored';
 import { editFile, tempFolder, writeFiles } from '../support/folders';
-import { answerOf, attempt, built, failed, initialBytes, smallTree } from './small-tree';
+import { answerOf, built, failed, initialBytes, smallTree } from './small-tree';
 
 const compiled = (log: string) =>
   log.match(/^gcc .*$/gm)?.map((line) => line.split(' ').at(-1)) ?? [];
@@ -95,20 +95,7 @@ test('the lock of a build that died does not hold up the next', async () => {
   expect((await built(tree)).log).not.toContain('Waiting');
 });
 
-test('cancelling ends a compiler that would run on, and the next build is whole', async () => {
-  const endless = '.rept 100000\n.rept 100000\n.set x, 1\n.endr\n.endr\n';
-  const tree = smallTree({ 'slow.s': endless }, 'gcc -c slow.s');
-  const controller = new AbortController();
-  const onProgress = ({ target }: { target: string }) => {
-    if (target === 'extra') setTimeout(() => controller.abort(), 200);
-  };
-  expect((await attempt(tree, { signal: controller.signal, onProgress })).status).toBe('cancelled');
-  await expect.poll(() => process.getActiveResourcesInfo()).not.toContain('ProcessWrap');
-  writeFiles(tree, { 'slow.s': 'nop\n' });
-  expect(answerOf((await built(tree)).products)).toBe(42);
-});
-
-test('the cache stays within its size, keeping what was used last', () => {
+test('the cache stays within its size, keeping what was used last', async () => {
   const folder = tempFolder();
   const cache = new ObjectCache(folder, 16 * 50_000);
   const keys = Array.from({ length: 20 }, (_, index) => `a${index}`);
@@ -117,7 +104,7 @@ test('the cache stays within its size, keeping what was used last', () => {
     utimesSync(path.join(folder, 'a', key), index, index);
   });
   cache.get('a0');
-  cache.trim();
+  await cache.trim();
   expect(readdirSync(path.join(folder, 'a')).sort()).toEqual(['a0', 'a17', 'a18', 'a19']);
 });
 

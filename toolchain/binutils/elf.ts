@@ -33,6 +33,7 @@ export interface ElfSymbol {
 
 export const SECTION = { symbols: 2, noBits: 8, writable: 1, allocated: 2, executable: 4 };
 const HEADER_SIZE = 52;
+const MAX_NAME_LENGTH = 1024;
 const LOADABLE = 1;
 const COMMON_SECTION = 0xfff2;
 const SYMBOL_KINDS = ['none', 'object', 'function', 'section', 'file'] as const;
@@ -127,7 +128,8 @@ export class Elf {
   }
 
   private stringAt(offset: number): string {
-    const text = this.bytes.subarray(offset, offset + 1024);
-    return text.toString('utf8', 0, text.indexOf(0));
+    let end = offset;
+    while (this.bytes[end] && end < offset + MAX_NAME_LENGTH) end++;
+    return this.bytes.toString('utf8', offset, end);
   }
 }

@@ -4,7 +4,6 @@ import { statePath } from '../../workspace/app-paths';
 import { writeFileAtomic } from '../../workspace/atomic-write';
 import { digest } from '../digest';
 import { LIMITS, MEGABYTE } from '../limits';
-import { statOf } from '../sandbox';
 
 export interface CacheEntry {
   output: Buffer;
@@ -55,24 +54,32 @@ export class ObjectCache {
     }
   }
 
-  /** Drops the entries that were used longest ago, wherever this build added some. */
-  trim(): void {
-    for (const shard of this.grown) {
-      try {
-        const entries = fs.readdirSync(shard).flatMap((name) => {
-          const stats = statOf(path.join(shard, name));
-          return stats ? [{ name, stats }] : [];
-        });
-        let bytes = 0;
-        for (const { name, stats } of entries.sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs)) {
-          bytes += Math.max(stats.size, stats.blksize);
-          if (bytes > this.maxBytes / SHARDS) fs.rmSync(path.join(shard, name), { force: true });
-        }
-      } catch {
-        // The next build tries again.
-      }
-    }
+  /**
+   * Drops the entries that were used longest ago, wherever this build added some. It never rejects,
+   * and nothing need wait for it: a full cache has thousands of files to look at.
+   */
+  async trim(): Promise<void> {
+    const shards = [...this.grown];
     this.grown.clear();
+    // After a failure, the next build tries again.
+    await Promise.allSettled(shards.map((shard) => this.trimShard(shard)));
+  }
+
+  private async trimShard(shard: string): Promise<void> {
+    const files = (await fs.promises.readdir(shard)).map((name) => path.join(shard, name));
+    const found = await Promise.all(
+      files.map((file) =>
+        fs.promises.stat(file).then(
+          (stats) => [{ file, stats }],
+          () => [],
+        ),
+      ),
+    );
+    let bytes = 0;
+    for (const { file, stats } of found.flat().sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs)) {
+      bytes += Math.max(stats.size, stats.blksize);
+      if (bytes > this.maxBytes / SHARDS) await fs.promises.rm(file, { force: true });
+    }
   }
 
   private file(key: string): string {

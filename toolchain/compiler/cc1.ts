@@ -20,7 +20,7 @@ export interface CompilerRun {
 }
 
 export interface Compiled extends LlvmResult {
-  /** What it read. Files outside the tree are ours, and appear as SUPPORT and their base name. */
+  /** What it read. Files outside the tree are ours, and appear as SUPPORT and their path below it. */
   files: string[];
 }
 
@@ -95,8 +95,10 @@ export class Cc1 {
     const files = names.flatMap((name) => {
       const file = path.resolve(this.root, name);
       if (path.dirname(file) === this.preambleFolder) return [];
-      if (!file.startsWith(this.root + path.sep)) return [`${SUPPORT}/${path.basename(file)}`];
-      return [file.slice(this.root.length + 1).replaceAll(path.sep, '/')];
+      return [
+        pathBelow(this.root, file) ??
+          `${SUPPORT}/${pathBelow(supportFolder(), file) ?? path.basename(file)}`,
+      ];
     });
     return [...new Set(files)];
   }
@@ -122,6 +124,16 @@ export function listedNames(rules: string): string[][] {
     .split('\n')
     .map((rule) => rule.match(/(\\[ #]|\S)+/g) ?? [])
     .map((words) => words.slice(1).map((word) => word.replace(/\\([ #])|\$(\$)/g, '$1$2')));
+}
+
+function pathBelow(folder: string, file: string): string | null {
+  if (!file.startsWith(folder + path.sep)) return null;
+  return file.slice(folder.length + 1).replaceAll(path.sep, '/');
+}
+
+/** Whether a name in `Compiled.files` is that of a file of the tree. */
+export function isInTree(file: string): boolean {
+  return file !== '' && !file.startsWith(SUPPORT);
 }
 
 function onHost(arg: string): string {

@@ -5,10 +5,11 @@ import { digest, shortName } from '../digest';
 import { statOf } from '../sandbox';
 import type { Workbench } from '../workbench';
 import { ASSEMBLER_GUARD } from './assembly';
-import { SUPPORT, type CompilerRun } from './cc1';
+import { isInTree, type CompilerRun } from './cc1';
 import { GUEST_CPU } from './cc1-flags';
 import { runLlvm, toolchainVersion, type LlvmResult } from './llvm';
 import { CompileQueue } from './queue';
+import { rivalsOf } from './rivals';
 
 export interface ClangResult extends LlvmResult {
   /** The files of the tree that it read, from the top of the tree. */
@@ -21,16 +22,11 @@ const UNREPEATABLE = /__has_include|__has_embed|__DATE__|__TIME/;
 export class Clang {
   private readonly root: string;
   private readonly digests = new Map<string, { signature: string; digest: string | null }>();
-  private readonly namesakes = new Map<string, string>();
   private readonly queue: CompileQueue;
 
   constructor(private readonly bench: Workbench) {
     this.root = bench.places.buildFolder;
     this.queue = new CompileQueue(bench);
-    for (const name of bench.tree.names) {
-      const base = path.posix.basename(name);
-      this.namesakes.set(base, `${this.namesakes.get(base) ?? ''}\n${name}`);
-    }
   }
 
   /**
@@ -47,7 +43,7 @@ export class Clang {
       ...run.args,
     );
     const listed = cache.get(key)?.output.toString().split('\0');
-    const listedKey = listed && this.resultKey(key, listed, Infinity);
+    const listedKey = listed && this.resultKey(key, run, listed, Infinity);
     const hit = listedKey && cache.get(listedKey);
     if (hit) return { ...hit, reads: listed.filter(isInTree) };
 
@@ -55,7 +51,7 @@ export class Clang {
     const { output, messages, files } = await this.queue.compile(run, signal);
     const resultKey =
       output && !UNREPEATABLE.test(run.source.toString('latin1'))
-        ? this.resultKey(key, files, started + 1)
+        ? this.resultKey(key, run, files, started + 1)
         : null;
     if (output && resultKey && this.stillHolds(run)) {
       if (listed?.join('\0') !== files.join('\0')) {
@@ -67,11 +63,9 @@ export class Clang {
   }
 
   /** `text` can open no file, so it alone decides the result. */
-  async assemble(text: string, args: string[], signal: AbortSignal): Promise<LlvmResult> {
+  assemble(text: string, args: string[], signal: AbortSignal): Promise<LlvmResult> {
     const key = digest(toolchainVersion(), 'assemble', text, ...args);
-    const hit = this.bench.cache.get(key);
-    if (hit) return hit;
-    const { output, messages } = await this.bench.lanes.use((cwd) => {
+    return this.bench.cached(key, (cwd) => {
       const outputFile = path.join(cwd, 'output');
       return runLlvm({
         program: 'clang',
@@ -82,18 +76,22 @@ export class Clang {
         signal,
       });
     });
-    if (output) this.bench.cache.put(key, { output, messages });
-    return { output, messages };
   }
 
   /** Null if a file is gone, or changed after `settledBy`, and so may not be what was read. */
-  private resultKey(key: string, files: string[], settledBy: number): string | null {
-    const parts = [key];
+  private resultKey(
+    key: string,
+    { args }: CompilerRun,
+    files: string[],
+    settledBy: number,
+  ): string | null {
+    const rivals = rivalsOf(files, args, this.root);
+    if (!rivals) return null;
+    const parts = [key, rivals.join('\0')];
     for (const file of files) {
       const content = isInTree(file) ? this.contentDigest(file, settledBy) : '';
       if (content === null) return null;
-      // A new file of the same name could be found before this one.
-      parts.push(file, content, this.namesakes.get(path.posix.basename(file)) ?? '');
+      parts.push(file, content);
     }
     return digest(...parts);
   }
@@ -116,8 +114,4 @@ export class Clang {
   private stillHolds({ name, source }: CompilerRun): boolean {
     return name === '-' || !isInTree(name) || this.contentDigest(name, Infinity) === digest(source);
   }
-}
-
-function isInTree(file: string): boolean {
-  return file !== '' && !file.startsWith(SUPPORT);
 }

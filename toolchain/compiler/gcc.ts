@@ -1,8 +1,9 @@
 /** The commands gcc, cpp and as. */
 import path from 'node:path';
 import { linkHostProgram } from '../host/link';
-import { link, type LinkInput } from '../linker/link';
+import type { LinkInput } from '../linker/inputs';
 import { isHostLibgcc, parseLdArgs } from '../linker/ld-args';
+import { link } from '../linker/link';
 import { statOf } from '../sandbox';
 import { ToolError, type Invocation } from '../shell/tool';
 import { localName, readInput, treeName, type Workbench } from '../workbench';

@@ -5,7 +5,7 @@ import { runLlvm, toolchainVersion, type LlvmResult } from '../compiler/llvm';
 import { digest } from '../digest';
 import { LIMITS, MEGABYTE } from '../limits';
 import { reportLinkerMessages } from '../linker/diagnostics';
-import type { LinkInput } from '../linker/link';
+import type { LinkInput } from '../linker/inputs';
 import { ToolError, type Invocation } from '../shell/tool';
 import type { Workbench } from '../workbench';
 
@@ -32,25 +32,16 @@ export async function linkHostProgram(
     );
   }
   const key = digest(toolchainVersion(), ...OPTIONS, ...objects.map(({ content }) => content));
-  const runLinker = async (cwd: string): Promise<LlvmResult> => {
+  const runLinker = (cwd: string): Promise<LlvmResult> => {
     const names = objects.map(({ content }, index) => {
       fs.writeFileSync(path.join(cwd, `${index}.o`), content);
       return `${index}.o`;
     });
     const outputFile = path.join(cwd, 'output');
     const args = [...OPTIONS, ...names, '-o', 'output'];
-    const { signal } = call;
-    const { output, messages } = await runLlvm({
-      program: 'wasm-ld',
-      args,
-      cwd,
-      outputFile,
-      signal,
-    });
-    if (output) bench.cache.put(key, { output, messages });
-    return { output, messages };
+    return runLlvm({ program: 'wasm-ld', args, cwd, outputFile, signal: call.signal });
   };
-  const result = bench.cache.get(key) ?? (await bench.lanes.use(runLinker));
+  const result = await bench.cached(key, runLinker);
   reportLinkerMessages(call, bench, output, result.messages);
   if (!result.output) return 1;
   fs.writeFileSync(linkRecord(bench, result.output), '');

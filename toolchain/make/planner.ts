@@ -36,7 +36,8 @@ interface Candidate {
 }
 
 export class Planner {
-  private readonly implicitRules: Rule[];
+  /** Every target of every implicit rule, with what a name has to end in to fit it. */
+  private readonly patterns: { rule: Rule; pattern: string; ending: string }[];
 
   constructor(
     private readonly project: Project,
@@ -44,7 +45,13 @@ export class Planner {
     /** Whether a file is there, or will be once the jobs under way are done. */
     private readonly exists: (name: string) => boolean,
   ) {
-    this.implicitRules = project.rules.implicitRules(!project.hasFlag('r'));
+    this.patterns = project.rules.implicitRules(!project.hasFlag('r')).flatMap((rule) =>
+      rule.targets.map((pattern) => ({
+        rule,
+        pattern,
+        ending: pattern.slice(pattern.lastIndexOf('%') + 1),
+      })),
+    );
   }
 
   /** Where the file is, which may be in a VPATH folder; null if it is nowhere. */
@@ -130,13 +137,12 @@ export class Planner {
   /** The implicit rules whose target fits, the one with the shortest stem first. */
   private candidates(target: string, used: Rule[]): Candidate[] {
     const all: Candidate[] = [];
-    for (const rule of this.implicitRules) {
-      this.project.session.budget.spend(rule.targets.length * 20);
-      for (const pattern of used.includes(rule) ? [] : rule.targets) {
-        const folder = pattern.includes('/') ? '' : folderOf(target);
-        const stem = matchPattern(pattern, target.slice(folder.length));
-        if (stem) all.push({ rule, folder, stem, matchesAnything: pattern === '%' });
-      }
+    this.project.session.budget.spend(this.patterns.length * 20);
+    for (const { rule, pattern, ending } of this.patterns) {
+      if (!target.endsWith(ending) || used.includes(rule)) continue;
+      const folder = pattern.includes('/') ? '' : folderOf(target);
+      const stem = matchPattern(pattern, target.slice(folder.length));
+      if (stem) all.push({ rule, folder, stem, matchesAnything: pattern === '%' });
     }
     // `%: %.c` is not tried for names of a known kind, nor for the middle of a chain.
     const specific =

@@ -20,7 +20,8 @@ export const withoutSuffix = (name: string): string =>
 function splitPattern(pattern: string): [string, string?] {
   let at = pattern.indexOf('%');
   while (at > 0 && pattern[at - 1] === '\\') at = pattern.indexOf('%', at + 1);
-  const before = (at < 0 ? pattern : pattern.slice(0, at)).replaceAll('\\%', '%');
+  const start = at < 0 ? pattern : pattern.slice(0, at);
+  const before = start.includes('\\') ? start.replaceAll('\\%', '%') : start;
   return at < 0 ? [before] : [before, pattern.slice(at + 1)];
 }
 

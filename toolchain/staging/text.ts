@@ -7,7 +7,8 @@ export function cleanText(bytes: Uint8Array): string | null {
   if (isBinary(bytes)) return null;
   // DOS editors end a file with Ctrl-Z.
   const { text } = decodeText(bytes);
-  return withLineEnds(text.endsWith('\x1a') ? text.slice(0, -1) : text, 'lf');
+  const whole = text.endsWith('\x1a') ? text.slice(0, -1) : text;
+  return whole.includes('\r') ? withLineEnds(whole, 'lf') : whole;
 }
 
 /**

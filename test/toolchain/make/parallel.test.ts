@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { make, makeFolder, read, snapshot } from './harness';
+import { make, makeFolder, read, snapshot, writeFiles } from './harness';
 
 /**
  * Commands that take their time, so that the order of jobs shows. `cc -o OUT IN...` joins its
@@ -61,6 +61,15 @@ test.each([
   expect((await make(serial, slowTools())).status).toBe('built');
   expect((await make(parallel, { ...slowTools(), jobs: 4 })).status).toBe('built');
   expect(snapshot(parallel)).toEqual(snapshot(serial));
+});
+
+test('a target that looks fresh waits for a recipe that changes a file that it read', async () => {
+  const Makefile = 'all: x p\nx: a ; cc -o $@ a; cc -o t a\np: ; cc -o $@ t';
+  const folder = makeFolder({ Makefile, a: 'old' });
+  await make(folder, { ...slowTools(), jobs: 4 });
+  writeFiles(folder, { a: 'newer' });
+  await make(folder, { ...slowTools(), jobs: 4 });
+  expect(read(folder, 'p')).toBe('((newer))');
 });
 
 test('gives the serial result for random rules that declare nothing', async () => {

@@ -1,0 +1,162 @@
+/**
+ * Compiles one file as the editor has it, with the flags that the tree's Makefile would give it. It
+ * works in folders of its own and takes no lock, so a build never waits for it.
+ */
+import fs from 'node:fs';
+import path from 'node:path';
+import type { UnsavedTexts } from '../../workspace/search/types';
+import { workspaceStatePath } from '../../workspace/stored';
+import type { Problem } from '../api';
+import { ObjectCache } from '../compiler/cache';
+import { Compiler } from '../compiler/compile';
+import { gcc } from '../compiler/gcc';
+import { digest } from '../digest';
+import { MEGABYTE } from '../limits';
+import { Refusal, Sandbox, TREE_ROOT } from '../sandbox';
+import { ToolError, type Invocation } from '../shell/tool';
+import { isCode, isMakefile } from '../staging/file-kinds';
+import { stageTree, type StagedTree } from '../staging/stage';
+import { cleanText, includeRespeller } from '../staging/text';
+import { localName, Workbench, type BuildPlaces } from '../workbench';
+import { asSeenFrom, includeLine, includerOf } from './includes';
+import { commandFor, recordCommands, type CompileCommand, type Recording } from './recording';
+
+export interface SyntaxCheck {
+  /** A C file, a header or an assembly file, relative to the tree. */
+  file: string;
+  unsaved?: UnsavedTexts;
+  /** As on make's command line. */
+  variables?: Readonly<Record<string, string>>;
+  /** Whether the next build will be a debug build. */
+  debug?: boolean;
+}
+
+interface Outcome {
+  problems: Problem[];
+  /** Puts the file's object into the builds' cache, so that the next build only has to link. */
+  compileAhead?: () => Promise<unknown>;
+}
+
+export class SyntaxChecker {
+  private recorded?: Recording & { key: string };
+  private running = new AbortController();
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly tree: string) {}
+
+  /** The problems in the file. Null if it was cancelled, as it is by the next check. */
+  async check(request: SyntaxCheck): Promise<Problem[] | null> {
+    this.running.abort();
+    const { signal } = (this.running = new AbortController());
+    const outcome = this.queue.then(() => this.run(request, signal));
+    this.queue = outcome.then(({ compileAhead }) => compileAhead?.()).catch(() => {});
+    try {
+      return (await outcome).problems;
+    } catch (error) {
+      if (signal.aborted) return null;
+      if (!(error instanceof Refusal || error instanceof ToolError)) throw error;
+      const { message } = error;
+      return [{ severity: 'error', message, file: request.file, line: null, column: null }];
+    }
+  }
+
+  /** Resolves once the compiler is gone. */
+  async cancel(): Promise<void> {
+    this.running.abort();
+    await this.queue;
+  }
+
+  private async run(request: SyntaxCheck, signal: AbortSignal): Promise<Outcome> {
+    signal.throwIfAborted();
+    const { file, unsaved = {}, variables = {}, debug = false } = request;
+    const places = placesFor(this.tree);
+    const staged = stageWithUnsaved(this.tree, places, unsaved);
+    // No build has a use for the results of checks, so they stay out of the builds' cache.
+    const cache = new ObjectCache(path.join(places.records, 'cache'), 4 * MEGABYTE);
+    const bench = new Workbench(places, staged, false, cache);
+    try {
+      const { commands, generatedHeaders } = await this.recording(bench, variables, signal);
+      const unit = /\.[cs]$/i.test(file) ? file : includerOf(file, staged, commands);
+      const text = unit && staged.texts.get(unit);
+      if (!text || generatedHeaders.some((header) => includeLine(text, header)))
+        return { problems: [] };
+      const command = commandFor(unit, commands);
+      const found = await compile(bench, unit, command, ['-fsyntax-only'], signal);
+      const problems = found.flatMap((problem) => asSeenFrom(file, unit, problem, staged));
+      const isSound = !found.some(({ severity }) => severity === 'error');
+      if (!isSound || !commands.get(file)?.options.includes('-c')) return { problems };
+      const compileAhead = (): Promise<unknown> => {
+        const real = new Workbench(places, staged, debug);
+        return compile(real, unit, command, ['-o', '/dev/null'], signal).finally(() =>
+          real.close(),
+        );
+      };
+      return { problems, compileAhead };
+    } finally {
+      bench.close();
+    }
+  }
+
+  private async recording(
+    bench: Workbench,
+    variables: Readonly<Record<string, string>>,
+    signal: AbortSignal,
+  ): Promise<Recording> {
+    const makefiles = [...bench.tree.texts].filter(([name]) => isMakefile(name));
+    const key = digest(JSON.stringify([variables, bench.tree.names, makefiles]));
+    if (this.recorded?.key !== key) {
+      const sandbox = new Sandbox(bench.places.buildFolder);
+      this.recorded = { key, ...(await recordCommands(bench, sandbox, variables, signal)) };
+    }
+    return this.recorded;
+  }
+}
+
+function placesFor(tree: string): BuildPlaces {
+  const home = workspaceStatePath(tree, 'syntax-check');
+  fs.mkdirSync(home, { recursive: true });
+  const place = (name: string): string => path.join(fs.realpathSync(home), name);
+  return { buildFolder: place('tree'), records: place('records'), scratch: place('scratch') };
+}
+
+function stageWithUnsaved(tree: string, places: BuildPlaces, unsaved: UnsavedTexts): StagedTree {
+  // Staging puts back a file that is missing, but would not notice one that was written over.
+  const list = path.join(places.records, 'unsaved');
+  if (fs.existsSync(list) && fs.existsSync(places.buildFolder)) {
+    const sandbox = new Sandbox(places.buildFolder);
+    for (const name of fs.readFileSync(list, 'utf8').split('\0').filter(Boolean)) {
+      fs.rmSync(sandbox.forWriting(TREE_ROOT, name), { force: true });
+    }
+  }
+  const staged = stageTree(tree, places, 'syntax-check');
+  const names = Object.keys(unsaved).filter((name) => staged.texts.has(name));
+  fs.writeFileSync(list, names.join('\0'));
+  const texts = new Map(staged.texts);
+  const respell = includeRespeller(staged.names);
+  for (const name of names) {
+    const text = cleanText(Buffer.from(unsaved[name])) ?? unsaved[name];
+    texts.set(name, isCode(name) ? respell(text) : text);
+    fs.writeFileSync(path.join(places.buildFolder, name), texts.get(name)!);
+  }
+  return { ...staged, texts };
+}
+
+async function compile(
+  bench: Workbench,
+  unit: string,
+  { cwd, options }: CompileCommand,
+  furtherOptions: string[],
+  signal: AbortSignal,
+): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  const sandbox = new Sandbox(bench.places.buildFolder);
+  const nowhere = { write() {} };
+  const call: Invocation = {
+    ...{ argv: [], cwd, env: {}, sandbox, signal },
+    ...{ stdin: new Uint8Array(), stdout: nowhere, stderr: nowhere },
+    report: (problem) => problems.push({ file: null, line: null, column: null, ...problem }),
+  };
+  const argv = ['gcc', ...options, ...furtherOptions, `./${localName(call, unit)}`];
+  await gcc({ ...call, argv }, bench, new Compiler(bench));
+  return problems;
+}
