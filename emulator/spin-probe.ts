@@ -4,7 +4,9 @@ import { type Fetcher, linearEip } from './cpu/fetch';
 import { readEflags } from './cpu/flags';
 import { arithmetic } from './cpu/handlers/arithmetic';
 import { bits } from './cpu/handlers/bits';
+import { handlers } from './cpu/handlers/index';
 import { moves } from './cpu/handlers/moves';
+import { type Mnemonic, operationOf } from './cpu/instruction';
 import { Flag, Word } from './cpu/state';
 import { APIC_PLAIN_BYTES } from './memory/data-tlb';
 import { CpuBlock, Page, Physical } from './memory/layout';
@@ -12,22 +14,13 @@ import type { Memory } from './memory/memory';
 import { crossesPage, permission, type Trial } from './memory/mmu';
 
 /** Instructions that touch nothing but registers and memory, so that they can be undone. */
-const UNDOABLE = new Set([
-  ...Object.keys({ ...arithmetic, ...bits, ...moves }),
-  ...[
-    'jmp',
-    'jcc',
-    'jmpIndirect',
-    'call',
-    'callIndirect',
-    'ret',
-    'loop',
-    'jcxz',
-    'cli',
-    'sti',
-    'pause',
-  ],
-]);
+const UNDOABLE = new Set(
+  [
+    ...(Object.keys({ ...arithmetic, ...bits, ...moves }) as Mnemonic[]),
+    ...(['jmp', 'jcc', 'jmpIndirect', 'call', 'callIndirect', 'ret', 'loop', 'jcxz'] as const),
+    ...(['cli', 'sti', 'pause'] as const),
+  ].map(operationOf),
+);
 /** Writes this near the stack pointer are taken to be of no interest to other CPUs. */
 const PRIVATE_STACK = 512;
 /** How many proofs are kept. Each CPU has only a few places at which it stops. */
@@ -171,10 +164,10 @@ export class SpinProbe implements Trial {
     const forbiddenFlags = Flag.Trap | (~state[Word.SystemFlags] & Flag.Interrupt);
     for (let count = 0; count < mostInstructions; count++) {
       this.cost++;
-      const { instruction, handler } = this.fetcher.fetch(cpu, linearEip(cpu));
-      if (!UNDOABLE.has(instruction.mnemonic)) return false;
+      const instruction = this.fetcher.fetch(cpu, linearEip(cpu));
+      if (!UNDOABLE.has(instruction.operation)) return false;
       state[Word.Eip] += instruction.length;
-      handler(cpu, instruction);
+      handlers[instruction.operation](cpu, instruction);
       if (state[Word.SystemFlags] & forbiddenFlags) return false;
       if (state[Word.Eip] === this.start[Word.Eip] && this.registersAreBack(state)) return true;
     }

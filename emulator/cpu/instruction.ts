@@ -29,6 +29,14 @@ export type Mnemonic =
   // Raises #UD, as on hardware; and exists on hardware, but not here
   | 'invalid' | 'unimplemented';
 
+const mnemonics: Mnemonic[] = [];
+
+/** Numbers mnemonics as they come. Looking a handler up by its name would add a third to interpreting. */
+export function operationOf(mnemonic: Mnemonic): number {
+  const known = mnemonics.indexOf(mnemonic);
+  return known >= 0 ? known : mnemonics.push(mnemonic) - 1;
+}
+
 /** An operand is a register number from 0 to 7, or one of these. */
 export const enum Operand {
   Memory = 8,
@@ -44,7 +52,8 @@ export const enum Repeat {
 
 /** A decoded instruction. It does not depend on where it stands: jumps keep their distance. */
 export class Instruction {
-  mnemonic: Mnemonic = 'invalid';
+  /** See `operationOf`. */
+  operation = 0;
   length = 0;
   /** Operand size in bytes. */
   size = 4;
@@ -73,4 +82,18 @@ export class Instruction {
   /** -1 for 32-bit addresses and 0xffff for 16-bit ones. */
   addressMask = -1;
   repeat: Repeat = Repeat.None;
+
+  get mnemonic(): Mnemonic {
+    return mnemonics[this.operation];
+  }
+
+  /** Forgets all that an instruction need not set. */
+  clear(code32: boolean): void {
+    this.fromSize = 4;
+    this.to = this.from = this.third = this.base = this.index = Operand.None;
+    this.immediate = this.secondImmediate = this.scale = this.displacement = 0;
+    this.segment = Segment.Ds;
+    this.addressMask = code32 ? -1 : 0xffff;
+    this.repeat = Repeat.None;
+  }
 }

@@ -3,6 +3,7 @@ import { Layout } from '../memory/layout';
 import type { Cpu } from './cpu';
 import { Fault } from './faults';
 import { type Fetcher, linearEip } from './fetch';
+import { handlers } from './handlers/index';
 import { raise } from './interrupts';
 import { Word } from './state';
 
@@ -30,10 +31,10 @@ export class Interpreter {
     if (this.breakpoints.mayBeAt(linear) && this.breakpoints.stopAt(cpu, linear)) return false;
     this.words[BUDGET]--;
     try {
-      const { instruction, handler } = this.fetcher.fetch(cpu, linear);
+      const instruction = this.fetcher.fetch(cpu, linear);
       const next = (eip + instruction.length) | 0;
       state[Word.Eip] = next;
-      handler(cpu, instruction);
+      handlers[instruction.operation](cpu, instruction);
       return state[Word.Eip] === next;
     } catch (thrown) {
       state[Word.Eip] = eip;

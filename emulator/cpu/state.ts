@@ -35,6 +35,8 @@ export const enum Word {
   IdtLimit,
   /** Whether the TLBs may hold part of a 4 MB page. */
   UsedLargePage,
+  /** How many CR3 loads the data TLB has outlived; see `Mmu.switchAddressSpace`. */
+  LoadsSinceFlush,
   /** Four words (`SegmentWord`) for each `Segment`. */
   Segments = 32,
   DebugRegisters = 64,

@@ -1,4 +1,6 @@
+import { Word } from '../cpu/state';
 import { Layout } from '../memory/layout';
+import { findCachedWords } from './cached-words';
 import type { ControlFlow, Node } from './control-flow';
 import { emitBlock } from './emit/block';
 import {
@@ -10,7 +12,15 @@ import {
   type RegionContext,
   saveWords,
 } from './emit/emitter';
-import { commonFacts, noFacts } from './emit/facts';
+import {
+  commonFacts,
+  type Facts,
+  factsForLoop,
+  isSame,
+  noFacts,
+  type Relative,
+} from './emit/facts';
+import { callsOut } from './region';
 import { type Imports, instantiate, Parameter, Signature } from './module';
 import * as w from './wasm';
 
@@ -18,9 +28,10 @@ import * as w from './wasm';
 export interface Linker {
   imports: Imports;
   user: boolean;
-  /** The CPU's block, if the machine has only one. As a constant it frees a host register. */
+
   onlyCpu: number | null;
   tableOf(page: number): number;
+  counterFor(address: number): number | null;
   /** Lists an exit to the interpreter, and gives the status that stands for it. */
   addExit(eip: number, unspent: number, cause: ExitCause): number;
   straddles(eip: number): boolean;
@@ -28,14 +39,29 @@ export interface Linker {
 
 /** Compiles a region to a WebAssembly function. */
 export function compile(flow: ControlFlow, linker: Linker): unknown {
-  return new RegionCompiler(flow, linker).compile();
+  const changingInLoop = new Map<Node, number>();
+  for (;;) {
+    const compiler = new RegionCompiler(flow, linker, changingInLoop);
+    if (compiler.emit()) return compiler.finish();
+  }
+}
+
+/** A loop is first compiled on the guess that each round leaves these as it found them. */
+const STACK_REGISTERS = (1 << Word.Esp) | (1 << Word.Ebp);
+
+interface Assumption {
+  header: Node;
+  changing: number;
+  registers: Relative[];
 }
 
 class RegionCompiler implements RegionContext {
   readonly user: boolean;
+  readonly onlyCpu: number | null;
   private locals = FIRST_GROUP_LOCAL;
   private wideLocals = 0;
   private readonly emitters: Emitter[] = [];
+  private readonly assumptions: Assumption[] = [];
   /** For each exit, the words that it has to save. */
   private readonly exits: (() => number)[] = [];
   /** Exits that save the same words share the code that does it. */
@@ -44,31 +70,35 @@ class RegionCompiler implements RegionContext {
   constructor(
     private readonly flow: ControlFlow,
     private readonly linker: Linker,
+    /** By loop header, the registers that are known to change. */
+    private readonly changingInLoop: Map<Node, number>,
   ) {
     this.user = linker.user;
+    this.onlyCpu = linker.onlyCpu;
   }
 
-  compile(): unknown {
+  /** Returns false if a guess about a loop proved wrong, so that it has to be done again. */
+  emit(): boolean {
     const { flow, emitters, linker } = this;
     const [root, ...nodes] = flow.nodes;
     const entry = root.block.address;
     emitters.push(this.pickEntry());
     for (const node of nodes) {
-      const before = node.predecessors.map(({ order }) => emitters[order]);
-      const known = !node.isLoopHeader && !before.some((e) => e.callsOut);
-      const e = new Emitter(
-        this,
-        known ? commonFacts(before.map(({ facts }) => facts)) : noFacts(),
-      );
+      const e = new Emitter(this, this.factsAtStart(node));
       emitters.push(e);
       emitBlock(e, node.block, {
         entry,
         jump: (to) => flow.jump(node, to),
         tableOf: linker.tableOf,
+        counterFor: linker.counterFor,
       });
     }
-    this.findDirtyWords();
-    this.findLiveWords();
+    return this.assumptions.filter((assumption) => !this.holds(assumption)).length === 0;
+  }
+
+  finish(): unknown {
+    const { flow, emitters, linker } = this;
+    findCachedWords(flow, emitters);
     const blocks = flow.layOut(({ order }) => emitters[order].code);
     return instantiate(
       Signature.Region,
@@ -76,6 +106,30 @@ class RegionCompiler implements RegionContext {
       this.withExits(blocks),
       linker.imports,
     );
+  }
+
+  private factsAtStart(node: Node): Facts {
+    const before = node.predecessors.map(({ order }) => this.emitters[order]);
+    if (before.some((e) => e.callsOut)) return noFacts();
+    const facts = commonFacts(before.map(({ facts }) => facts));
+    if (!node.isLoopHeader) return facts;
+    const loop = this.flow.loopAt(node);
+    if (loop.some(({ block }) => callsOut(block))) return noFacts();
+    const changing = this.changingInLoop.get(node) ?? ~STACK_REGISTERS;
+    const assumed = factsForLoop(facts, changing);
+    this.assumptions.push({ header: node, changing, registers: [...assumed.registers] });
+    return assumed;
+  }
+
+  private holds({ header, changing, registers }: Assumption): boolean {
+    let changed = changing;
+    for (const { order } of header.repeats) {
+      this.emitters[order].facts.registers.forEach((value, register) => {
+        if (!isSame(value, registers[register])) changed |= 1 << register;
+      });
+    }
+    this.changingInLoop.set(header, changed);
+    return changed === changing;
   }
 
   straddles(eip: number): boolean {
@@ -132,34 +186,5 @@ class RegionCompiler implements RegionContext {
       code = [w.block(label, code), saveWords(dirty), finish];
     }
     return code;
-  }
-
-  private findDirtyWords(): void {
-    for (let changed = true; changed;) {
-      changed = false;
-      for (const node of this.flow.nodes) {
-        const e = this.emitters[node.order];
-        const dirty = e.callsOut ? 0 : e.dirtyAtStart | e.writes;
-        for (const { order } of node.successors) {
-          changed ||= (dirty & ~this.emitters[order].dirtyAtStart) !== 0;
-          this.emitters[order].dirtyAtStart |= dirty;
-        }
-      }
-    }
-  }
-
-  /** A word that may be dirty is live too, because an exit saves it whichever path was taken. */
-  private findLiveWords(): void {
-    const backwards = [...this.flow.nodes].reverse();
-    for (let changed = true; changed;) {
-      changed = false;
-      for (const node of backwards) {
-        const e = this.emitters[node.order];
-        for (const { order } of node.successors) e.liveAtEnd |= this.emitters[order].liveAtStart;
-        const live = e.dirtyAtStart | e.reads | (e.callsOut ? 0 : e.liveAtEnd & ~e.writes);
-        changed ||= live !== e.liveAtStart;
-        e.liveAtStart = live;
-      }
-    }
   }
 }

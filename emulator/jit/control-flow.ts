@@ -4,7 +4,7 @@
  * leaves the region instead.
  */
 import { Page } from '../memory/layout';
-import { type Block, callsOut, type Target } from './region';
+import { type Block, callsOut, emptyBlock, isBlock, type Target } from './region';
 import * as w from './wasm';
 
 export interface Node {
@@ -15,6 +15,8 @@ export interface Node {
   /** One for each forward edge into it. */
   predecessors: Node[];
   isLoopHeader: boolean;
+  /** One for each back edge into it. */
+  repeats: Node[];
   dominator: Node | null;
   /** The nodes that it immediately dominates and that have several forward edges in, in order. */
   merges: Node[];
@@ -32,7 +34,7 @@ export class ControlFlow {
 
   constructor(start: Block) {
     const postorder: Node[] = [];
-    this.visit({ address: start.address, body: [], taken: null, next: start }, postorder);
+    this.visit({ ...emptyBlock(start.address), next: start }, postorder);
     this.nodes = postorder.reverse();
     this.nodes.forEach((node, order) => (node.order = order));
     const [root] = this.nodes;
@@ -59,6 +61,16 @@ export class ControlFlow {
     return target.predecessors.length > 1 ? w.branch(target) : () => this.subtree(target);
   }
 
+  /** The nodes of the loop that starts at `header`. */
+  loopAt(header: Node): Node[] {
+    const body = new Set([header, ...header.repeats]);
+    for (const node of body) {
+      if (node !== header)
+        for (const before of [...node.predecessors, ...node.repeats]) body.add(before);
+    }
+    return [...body];
+  }
+
   private codeOf: (node: Node) => w.Wasm = () => [];
 
   private node(block: Block): Node {
@@ -74,7 +86,8 @@ export class ControlFlow {
         if (isBlock(target) && this.node(target).order <= order)
           inLoop.fill(1, this.node(target).order, order + 1);
       }
-      if (isBlock(block.next) && block.next.body.length > 0 && callsOut(block))
+      const resumes = callsOut(block) && block.returnAddress === null;
+      if (resumes && isBlock(block.next) && block.next.body.length > 0)
         resumptions.add(this.node(block.next));
     }
     // The dispatcher only vouches for the page that it enters.
@@ -98,6 +111,7 @@ export class ControlFlow {
       successors: [],
       predecessors: [],
       isLoopHeader: false,
+      repeats: [],
       dominator: null,
       merges: [],
     };
@@ -111,15 +125,13 @@ export class ControlFlow {
     if (!isBlock(target)) return target;
     const to = this.node(target);
     if (to.order > from.order) to.predecessors.push(from);
-    else if (commonDominator(from, to) === to) to.isLoopHeader = true;
-    else return target.address;
+    else if (commonDominator(from, to) === to) {
+      to.isLoopHeader = true;
+      to.repeats.push(from);
+    } else return target.address;
     from.successors.push(to);
     return target;
   }
-}
-
-function isBlock(target: Target | null): target is Block {
-  return target !== null && typeof target !== 'number';
 }
 
 function commonDominator(first: Node, second: Node): Node {

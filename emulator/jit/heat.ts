@@ -28,6 +28,10 @@ export class Heat {
     return this.visits[slot] >= (this.hotAfter * factor) << this.compilations[slot];
   }
 
+  makeHot(slot: number): void {
+    this.visits[slot] = (this.hotAfter * ALREADY_COMPILED_FACTOR) << MOST_DOUBLINGS;
+  }
+
   noteCompiled(slot: number): void {
     this.visits[slot] = 1;
     this.compilations[slot] = Math.min(this.compilations[slot] + 1, MOST_DOUBLINGS);

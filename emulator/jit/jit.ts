@@ -8,16 +8,21 @@ import { fetchTag } from '../memory/mmu';
 import { BUDGET_LOOK_AHEAD } from './emit/block';
 import { Heat } from './heat';
 import { Status } from './module';
+import type { Region } from './profile';
 import { type Exit, Translator } from './translator';
 
 const BUDGET = Layout.Budget / 4;
 /** Guest calls nest this deep on the host's stack before they are unwound and go on from the top. */
 const DEEPEST_CALLS = 600;
+/** Instructions between looks at the call counters. */
+const COUNTING_INTERVAL = 1 << 22;
 const NO_RETURN_ADDRESS = -1;
 
 export interface JitTuning {
   /** How often the interpreter must arrive at an address before it is compiled. */
   hotAfter?: number;
+  /** How many calls a region must make before it is compiled again, with its callees inlined. 0 inlines at once. */
+  busyAfter?: number;
 }
 
 /** The fast engine: runs compiled regions where there are some, and interprets in between. */
@@ -26,19 +31,26 @@ export class Jit {
   private readonly heat: Heat;
   private readonly translator: Translator;
   private cpu: Cpu;
+  private untilCounting = 0;
+  private lastRegion: Region | null = null;
 
   constructor(
     private readonly memory: Memory,
     cpus: readonly Cpu[],
     private readonly interpreter: Interpreter,
     breakpoints: Breakpoints,
-    { hotAfter = 60 }: JitTuning,
+    { hotAfter = 60, busyAfter }: JitTuning,
   ) {
     this.words = memory.words;
     this.cpu = cpus[0];
     this.heat = new Heat(hotAfter);
-    this.translator = new Translator(memory, cpus, breakpoints, this.heat, (budget, eip) =>
-      this.step(budget, eip),
+    this.translator = new Translator(
+      memory,
+      cpus,
+      breakpoints,
+      this.heat,
+      (budget, eip) => this.step(budget, eip),
+      busyAfter,
     );
   }
 
@@ -50,6 +62,7 @@ export class Jit {
   run(cpu: Cpu): void {
     const { words, interpreter } = this;
     this.cpu = cpu;
+    const start = cpu.board.clock.now;
     // A slice starts at any instruction, and that is no reason to compile from there.
     for (let jumped = false; words[BUDGET] > 0; jumped = true) {
       if (words[BUDGET] >= BUDGET_LOOK_AHEAD && cpu.flat && this.isCompiled(cpu, jumped)) {
@@ -59,6 +72,11 @@ export class Jit {
         while (interpreter.step(cpu) && words[BUDGET] > 0);
       }
     }
+    this.untilCounting -= cpu.board.clock.now - start;
+    if (this.untilCounting > 0) return;
+    this.untilCounting = COUNTING_INTERVAL;
+    this.translator.profile.collectCounts();
+    if (this.lastRegion) this.translator.profile.sample(this.lastRegion);
   }
 
   /** Whether a region starts at EIP, after compiling one if the place has become hot. */
@@ -94,7 +112,8 @@ export class Jit {
     const exit = translator.exits[Status.FirstExit - status];
     cpu.state[Word.Eip] = exit.eip;
     words[BUDGET] += exit.unspent;
-    if (exit.cause === 'stale') translator.retire(exit);
+    this.lastRegion = exit.region;
+    if (exit.cause === 'stale') translator.retire(exit.region);
     return exit;
   }
 

@@ -1,10 +1,14 @@
 /**
  * Finds the guest code that goes into one WebAssembly function: all that can be reached from an entry
- * without following calls. Inlining callees was measured to cost more in compiling than it saves.
+ * without following calls, and a copy of each small callee that is called often.
  */
 import type { Instruction } from '../cpu/instruction';
 
 const MOST_INSTRUCTIONS = 400;
+/** Both count the callee's own inlined callees too. */
+const LARGEST_CALLEE = 200;
+const MOST_INLINED = 500;
+const DEEPEST_INLINING = 4;
 
 /**
  * `inline` is compiled, `call-out` is handed to the interpreter from within compiled code, and `exit`
@@ -27,10 +31,12 @@ export interface Block {
   address: number;
   /** Empty if the instruction at `address` is left to the interpreter. */
   body: Located[];
-  /** Where the last instruction jumps to; for a call, the callee. */
+  /** Where the last instruction jumps to; for a call, the callee, which is a block if it is inlined. */
   taken: Target | null;
   /** Where it falls through, or where its callee returns to. */
   next: Target | null;
+  /** In an inlined callee, the address that it is expected to return to. Its `ret`s have that as `next`. */
+  returnAddress: number | null;
 }
 
 export interface CodeSource {
@@ -38,6 +44,8 @@ export interface CodeSource {
   decodeAt(address: number): Located | null;
   /** Whether the guest was ever seen to jump or return here. */
   wasReached(address: number): boolean;
+  /** Whether the call at this address is worth inlining. */
+  isHotCall(address: number): boolean;
 }
 
 interface Reachable {
@@ -48,10 +56,48 @@ interface Reachable {
 
 /** Gives the region's first block. */
 export function findRegion(source: CodeSource, entry: number): Block {
+  const blocks = blocksFrom(source, entry);
+  inlineCalls(source, blocks, [], MOST_INLINED);
+  return blocks[0];
+}
+
+/** Gives the number of instructions that it added. `callers` are the entries of the inlined functions around. */
+function inlineCalls(source: CodeSource, blocks: Block[], callers: number[], room: number): number {
+  let added = 0;
+  for (const site of blocks) {
+    const call = site.body.at(-1);
+    const { taken: entry, next } = site;
+    if (!call || !isCall(call) || typeof entry !== 'number' || !source.isHotCall(call.address))
+      continue;
+    if (callers.includes(entry) || callers.length === DEEPEST_INLINING) continue;
+    const callee = blocksFrom(source, entry);
+    const ownSize = callee.reduce((sum, { body }) => sum + body.length, 0);
+    if (ownSize === 0 || ownSize > LARGEST_CALLEE || !callee.every(staysInRegion)) continue;
+    // Without its hot callees, a copy would be slower than the original.
+    const size = ownSize + inlineCalls(source, callee, [...callers, entry], Infinity);
+    if (size > LARGEST_CALLEE && room !== Infinity) continue;
+    if (added + size > room) continue;
+    for (const block of callee) {
+      block.returnAddress = call.end;
+      if (block.body.at(-1)?.instruction.mnemonic === 'ret') block.next = next;
+    }
+    [site.taken, site.next] = [callee[0], null];
+    added += size;
+  }
+  return added;
+}
+
+/** A callee that jumped out of the region would return with nobody waiting for it. */
+function staysInRegion({ body }: Block): boolean {
+  return body.at(-1)?.instruction.mnemonic !== 'jmpIndirect';
+}
+
+/** The first is the block at `entry`. */
+function blocksFrom(source: CodeSource, entry: number): Block[] {
   const { code, leaders } = scan(source, entry);
   const blocks = new Map<number, Block>();
   for (const address of leaders) {
-    if (code.has(address)) blocks.set(address, { address, body: [], taken: null, next: null });
+    if (code.has(address)) blocks.set(address, emptyBlock(address));
   }
   const targetAt = (address: number): Target => blocks.get(address) ?? address;
 
@@ -70,13 +116,21 @@ export function findRegion(source: CodeSource, entry: number): Block {
     const target = jumpTarget(last);
     if (target !== null) block.taken = isCall(last) ? target : targetAt(target);
   }
-  return blocks.get(entry) as Block;
+  return [...blocks.values()];
+}
+
+export function emptyBlock(address: number): Block {
+  return { address, body: [], taken: null, next: null, returnAddress: null };
+}
+
+export function isBlock(target: Target | null): target is Block {
+  return target !== null && typeof target !== 'number';
 }
 
 /** Whether a block ends in a call, to guest code or to the interpreter. */
-export function callsOut({ body }: Block): boolean {
+export function callsOut({ body, taken }: Block): boolean {
   const last = body.at(-1);
-  return last !== undefined && (isCall(last) || last.treatment === 'call-out');
+  return last !== undefined && ((isCall(last) && !isBlock(taken)) || last.treatment === 'call-out');
 }
 
 function jumpTarget({ end, instruction, treatment }: Located): number | null {

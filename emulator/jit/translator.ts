@@ -1,7 +1,7 @@
 import type { Breakpoints } from '../breakpoints';
 import type { Cpu } from '../cpu/cpu';
-import { decode } from '../cpu/decoder';
-import { Fault, protectionFault } from '../cpu/faults';
+import { Fault } from '../cpu/faults';
+import { Fetcher } from '../cpu/fetch';
 import { host, type WasmTable } from '../host';
 import { Layout, Page } from '../memory/layout';
 import type { Memory } from '../memory/memory';
@@ -14,6 +14,7 @@ import type { ExitCause } from './emit/emitter';
 import { treatmentOf } from './emit/index';
 import type { Heat } from './heat';
 import { Status } from './module';
+import { Profile, type Region } from './profile';
 import { type CodeSource, findRegion, type Located } from './region';
 
 /** When either runs out, all compiled code is dropped. That bounds the memory that it takes. */
@@ -26,8 +27,7 @@ export interface Exit {
   eip: number;
   unspent: number;
   cause: ExitCause;
-  /** The region's places in its page's entry table. */
-  slots: readonly number[];
+  region: Region;
   /** How often it was taken although the TLB held the page. */
   needless: number;
 }
@@ -37,10 +37,14 @@ export class Translator {
   readonly cache: CodeCache;
   readonly kernel: Runtime;
   readonly user: Runtime;
+  readonly profile: Profile;
   exits: Exit[] = [];
   compiledInstructions = 0;
   private readonly straddling = new Set<number>();
+  /** Busy regions, by their first slot. Each is compiled again when the guest next gets there. */
+  private readonly outgrown = new Map<number, Region>();
   private readonly table: WasmTable;
+  private readonly fetcher: Fetcher;
   /** Function 0 stands for "not compiled". */
   private regions = 1;
 
@@ -50,7 +54,10 @@ export class Translator {
     private readonly breakpoints: Breakpoints,
     private readonly heat: Heat,
     step: (budget: number, eip: number) => number,
+    busyAfter?: number,
   ) {
+    this.profile = new Profile(memory.words, (region) => this.outgrow(region), busyAfter);
+    this.fetcher = new Fetcher(memory);
     this.cache = new CodeCache(memory, cpus);
     this.table = new host.WebAssembly.Table({
       element: 'anyfunc',
@@ -71,7 +78,9 @@ export class Translator {
     if (known && this.memory.load(known.table + 2 * offset, 2) !== 0) return true;
     if (!this.heat.isHot(heatSlot, known?.compiled[offset] === 1)) return false;
     this.heat.noteCompiled(heatSlot);
-    const entry = findRegion(this.sourceFor(cpu), eip);
+    const older = known && this.outgrown.get(known.table + 2 * offset);
+    const generation = older ? older.generation + 1 : 0;
+    const entry = findRegion(this.sourceFor(cpu, generation), eip);
     if (entry.body.length === 0) return false;
 
     if (this.regions === MOST_REGIONS || this.cache.tablesLeft < TABLES_FOR_ONE_REGION)
@@ -93,51 +102,59 @@ export class Translator {
     const slots = flow.entries
       .map(({ block }) => table + 2 * (block.address & Page.OffsetMask))
       .filter((slot) => this.memory.load(slot, 2) === 0);
-    const region = compile(flow, {
+    const region = { index: this.regions++, slots, heatSlot, generation, work: 0 };
+    this.outgrown.delete(slots[0]);
+    const code = compile(flow, {
       user: cpu.user,
       onlyCpu: this.cpus.length === 1 ? cpu.block : null,
       imports: cpu.user ? this.user : this.kernel,
       tableOf: (page) => pageAt(page).table,
+      counterFor: (address) => this.profile.counterFor(region, address),
       straddles: (address) => this.straddling.has(address),
       addExit: (eip, unspent, cause) =>
-        Status.FirstExit - (this.exits.push({ eip, unspent, cause, slots, needless: 0 }) - 1),
+        Status.FirstExit - (this.exits.push({ eip, unspent, cause, region, needless: 0 }) - 1),
     });
-    this.table.set(this.regions, region);
-    for (const slot of slots) this.memory.store(slot, 2, this.regions);
-    this.regions++;
+    this.table.set(region.index, code);
+    for (const slot of slots) this.memory.store(slot, 2, region.index);
     return true;
   }
 
   /** The region will be compiled again once it is hot again. */
-  retire({ slots }: Exit): void {
-    for (const slot of slots) this.memory.store(slot, 2, 0);
+  retire({ index, slots }: Region): void {
+    for (const slot of slots)
+      if (this.memory.load(slot, 2) === index) this.memory.store(slot, 2, 0);
   }
 
   /** An access across a page end never passes the usual check, so a hot one gets code of its own. */
   noteNeedless(exit: Exit): void {
     if (++exit.needless !== MOST_NEEDLESS_EXITS || this.straddling.has(exit.eip)) return;
     this.straddling.add(exit.eip);
-    this.retire(exit);
+    this.retire(exit.region);
+  }
+
+  private outgrow(region: Region): void {
+    const [first] = region.slots;
+    if (this.memory.load(first, 2) !== region.index) return;
+    this.retire(region);
+    this.outgrown.set(first, region);
+    this.heat.makeHot(region.heatSlot);
   }
 
   private clear(): void {
     this.cache.clear();
+    this.profile.clear();
+    this.outgrown.clear();
     while (this.regions > 1) this.table.set(--this.regions, null);
     this.exits = [];
   }
 
-  private sourceFor(cpu: Cpu): CodeSource {
+  private sourceFor(cpu: Cpu, generation: number): CodeSource {
     const { memory, heat } = this;
-    const byteAt = (address: number): number => {
-      const at = cpu.mmu.peekCode(address | 0, cpu.user);
-      if (!at) throw protectionFault();
-      return memory.bytes[at];
-    };
     return {
       decodeAt: (address): Located | null => {
         if (this.breakpoints.has(address)) return null;
         try {
-          const instruction = decode((offset) => byteAt(address + offset), true);
+          const instruction = this.fetcher.peek(cpu, address);
           const treatment = treatmentOf(instruction, cpu.user);
           return treatment === 'exit'
             ? null
@@ -147,6 +164,7 @@ export class Translator {
           throw thrown;
         }
       },
+      isHotCall: (address) => this.profile.inlines(generation, address),
       wasReached: (address) => {
         const at = cpu.mmu.peekCode(address, cpu.user);
         return at !== 0 && heat.wasVisited(heat.slotOf(address, memory.load(at, 4)));

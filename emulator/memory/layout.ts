@@ -4,6 +4,9 @@ export const enum Layout {
   Budget = 0,
   /** The entry table of every page that has no compiled code: all zeros. */
   EmptyEntryTable = 0x2000,
+  /** Words in which compiled code counts its calls; see jit/profile.ts. */
+  CallCounters = 0x4000,
+  CallCounterCount = 0x3000,
   CpuBlocks = 0x10000,
   CpuBlockSize = 0x410000,
   /** For each compiled page, a 16-bit function index per byte of the page. */

@@ -18,8 +18,10 @@ export interface Trial {
   write(linear: number, size: number, user: boolean, value: number): void;
 }
 
-/** Beyond this many entries, checking each on a CR3 load costs more than missing on them later. */
+/** Of more entries than this, too few outlive a change of page directory to be worth checking. */
 const MOST_ENTRIES_TO_RECHECK = 96;
+/** Checking an entry this often costs about as much as a miss, so by then an unused one should go. */
+const MOST_LOADS_WITHOUT_FLUSH = 48;
 
 /** Turns one CPU's linear addresses into reads and writes. `user` says whether ring 3 is asking. */
 export class Mmu {
@@ -107,11 +109,20 @@ export class Mmu {
   }
 
   /**
-   * The flush for a CR3 load. Kernel pages that the new tables map the same way, already marked as
-   * accessed, stay: hardware may prefetch exactly those, and it halves the cost of a context switch.
+   * Loads CR3. Pages that the tables still map the same way, already marked as accessed, stay in the
+   * TLB: hardware may prefetch exactly those. They are the kernel's after a context switch, and nearly
+   * all after `sbrk`.
    */
-  switchAddressSpace(): void {
-    this.data.flush(this.data.size > MOST_ENTRIES_TO_RECHECK ? undefined : this.keepsData);
+  switchAddressSpace(cr3: number): void {
+    const { state, data } = this;
+    const promising = cr3 === state[Word.Cr3] || data.size <= MOST_ENTRIES_TO_RECHECK;
+    state[Word.Cr3] = cr3;
+    if (promising && ++state[Word.LoadsSinceFlush] <= MOST_LOADS_WITHOUT_FLUSH) {
+      data.flush(this.keepsData);
+    } else {
+      state[Word.LoadsSinceFlush] = 0;
+      data.flush();
+    }
     this.code.flush(this.keepsCode);
   }
 
@@ -123,9 +134,7 @@ export class Mmu {
   }
 
   private readonly keepsData = (linear: number, frame: number): boolean =>
-    !(frame & Allows.UserRead) &&
-    this.peekFrame(linear) === frame &&
-    (this.walk.bits & Entry.Accessed) !== 0;
+    this.peekFrame(linear) === frame && (this.walk.bits & Entry.Accessed) !== 0;
 
   private readonly keepsCode = (tag: number, frame: number): boolean =>
     (tag & FetchTlb.KernelTag) !== 0 &&

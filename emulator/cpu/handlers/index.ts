@@ -1,4 +1,4 @@
-import type { Mnemonic } from '../instruction';
+import { type Mnemonic, operationOf } from '../instruction';
 import { floatingPoint } from '../x87/index';
 import { arithmetic } from './arithmetic';
 import { bits } from './bits';
@@ -12,7 +12,7 @@ import { strings } from './strings';
 import { system } from './system';
 
 /** The meaning of every instruction. The JIT is tested against these. */
-export const handlers: Record<Mnemonic, Handler> = {
+const byMnemonic: Record<Mnemonic, Handler> = {
   ...arithmetic,
   ...decimal,
   ...bits,
@@ -24,3 +24,8 @@ export const handlers: Record<Mnemonic, Handler> = {
   ...system,
   ...floatingPoint,
 };
+
+/** By `Instruction.operation`. */
+export const handlers: Handler[] = [];
+for (const [mnemonic, handler] of Object.entries(byMnemonic))
+  handlers[operationOf(mnemonic as Mnemonic)] = handler;

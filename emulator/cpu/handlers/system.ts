@@ -45,13 +45,13 @@ function writeControl(cpu: Cpu, word: Word, value: number): void {
     if (value & ~CR4_BITS) throw protectionFault();
     if (value & Cr4.WideAddresses) throw new Unimplemented('physical address extension (CR4.PAE)');
   }
-  cpu.state[word] = value;
   if (word === Word.Cr3) {
-    cpu.mmu.switchAddressSpace();
+    cpu.mmu.switchAddressSpace(value);
     forgetIdleState(cpu.state);
     for (const observer of cpu.board.observers) observer.addressSpaceChange?.(cpu);
-  } else if (word !== Word.Cr2) {
-    cpu.mmu.flush();
+  } else {
+    cpu.state[word] = value;
+    if (word !== Word.Cr2) cpu.mmu.flush();
   }
 }
 

@@ -3,7 +3,7 @@ import { Word } from '../../cpu/state';
 import { CpuBlock, FetchTlb, fetchTlbIndex, Page } from '../../memory/layout';
 import { fetchTag } from '../../memory/mmu';
 import { Parameter, SELF, Service, Signature } from '../module';
-import type { Block, Located, Target } from '../region';
+import { type Block, isBlock, type Located, type Target } from '../region';
 import * as w from '../wasm';
 import { CPU, type Emitter, loadWords, setStateWord } from './emitter';
 import { condition } from './flags';
@@ -24,6 +24,8 @@ export interface Surroundings {
   jump(to: Block): w.Wasm;
   /** The entry table of the code that was compiled from a linear page. */
   tableOf(page: number): number;
+  /** Where to count the call at a guest address, if anywhere. */
+  counterFor(address: number): number | null;
 }
 
 export function emitBlock(e: Emitter, block: Block, around: Surroundings): void {
@@ -82,6 +84,8 @@ class Ending {
         return e.emit(this.leaveFor(valueOf(e, instruction.to)));
       case 'call':
         push(e, w.constant(end));
+        if (isBlock(taken)) return e.emit(this.goTo(taken));
+        this.count(address);
         return this.call(w.constant(taken as number), end, taken === this.around.entry);
       case 'callIndirect': {
         const callee = valueOf(e, instruction.to);
@@ -102,6 +106,12 @@ class Ending {
 
   private leaveFor(eip: w.Wasm): w.Wasm {
     return [this.e.saveState(), dispatchTo(eip)];
+  }
+
+  private count(address: number): void {
+    const counter = this.around.counterFor(address);
+    const zero = w.constant(0);
+    if (counter !== null) this.e.emit(w.store(zero, counter, w.plus(w.load(zero, counter), 1)));
   }
 
   /** A guest call is a WebAssembly call, so that the host predicts its return. */
@@ -153,6 +163,11 @@ class Ending {
   /** Guest code may return anywhere, as `swtch` does. Only the expected return is a real one. */
   private return(eip: w.Wasm): void {
     const { e } = this;
+    const { returnAddress, next } = this.block;
+    if (returnAddress !== null) {
+      const astray = w.unequal(eip, w.constant(returnAddress));
+      return e.emit(w.when(astray, this.leaveFor(eip)), this.goTo(next));
+    }
     const back = [setStateWord(Word.Eip, eip), w.returnWith(BUDGET)];
     e.emit(e.saveState(), w.when(w.equal(eip, RETURN_ADDRESS), back), dispatchTo(eip));
   }

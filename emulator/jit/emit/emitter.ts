@@ -22,13 +22,13 @@ export type ExitCause = 'memory' | 'stale' | 'other';
 /** What a block's code needs from the region around it. */
 export interface RegionContext {
   readonly user: boolean;
+  /** The CPU's block, if the machine has only one. As a constant it frees a host register. */
+  readonly onlyCpu: number | null;
   newGroupLocal(): number;
   /** The index of a 64-bit scratch local, which is only known once the region is complete. */
   wideLocal(number: number): () => number;
   /**
-   * Leaves for the interpreter, which goes on at `eip` with `unspent` added back to the budget.
-   
-   */
+   * Leaves for the interpreter, which goes on at `eip` with `unspent` added back to the budget. */
   exit(eip: number, unspent: number, dirty: () => number, cause: ExitCause): w.Wasm;
   /** Whether the instruction at `eip` was seen to work at the edge of a page, again and again. */
   straddles(eip: number): boolean;
@@ -63,6 +63,7 @@ export class Emitter {
   callsOut = false;
   /** Filled in once the whole region is known: words that may differ from memory, and words needed. */
   dirtyAtStart = 0;
+
   liveAtStart = 0;
   liveAtEnd = 0;
   located!: Located;
@@ -137,6 +138,10 @@ export class Emitter {
     const start = this.code.length;
     emit();
     return this.code.splice(start);
+  }
+
+  get dirtyAtEnd(): number {
+    return this.callsOut ? 0 : this.dirtyAtStart | this.writes;
   }
 
   dirtyHere(): () => number {

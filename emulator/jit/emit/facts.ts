@@ -15,6 +15,11 @@ export interface AccessGroup {
   end: number;
   writes: boolean;
   onStack: boolean;
+  /**
+   * The facts of the block that made the check. A later block may not run, so only the stack, which is
+   * always there, is checked on its behalf. In any other group it can use just what is covered already.
+   */
+  owner: Facts;
 }
 
 export interface KnownFlags {
@@ -26,7 +31,8 @@ export interface KnownFlags {
 
 export interface Facts {
   registers: Relative[];
-  groups: Map<object, AccessGroup>;
+  /** By origin, or by the address itself where that is a constant. */
+  groups: Map<object | number, AccessGroup>;
   flags: KnownFlags;
   /** Linear pages whose code is known to be the code that was compiled. */
   checkedPages: number[];
@@ -35,6 +41,24 @@ export interface Facts {
 }
 
 export const unknownValue = (): Relative => ({ origin: {}, offset: 0 });
+
+export const isSame = (first: Relative, second: Relative): boolean =>
+  first.origin === second.origin && first.offset === second.offset;
+
+/**
+ * What holds in every round of a loop that makes no call, given what held before it. Checks stay good,
+ * because whatever changes the TLB or the code leaves the region first.
+ */
+export function factsForLoop(before: Facts, changingRegisters: number): Facts {
+  return {
+    ...noFacts(),
+    registers: before.registers.map((value, register) =>
+      changingRegisters & (1 << register) ? unknownValue() : value,
+    ),
+    groups: before.groups,
+    checkedPages: before.checkedPages,
+  };
+}
 
 export function noFacts(): Facts {
   return {
@@ -49,20 +73,16 @@ export function noFacts(): Facts {
 /** What holds at the start of a block, given what held at the end of each block that leads to it. */
 export function commonFacts([first, ...others]: readonly Facts[]): Facts {
   const same = (value: Relative, register: number): boolean =>
-    others.every(
-      ({ registers: { [register]: other } }) =>
-        other.origin === value.origin && other.offset === value.offset,
-    );
+    others.every(({ registers }) => isSame(registers[register], value));
   return {
     budget: others.reduce((least, { budget }) => Math.min(least, budget), first.budget),
     registers: first.registers.map((value, register) =>
       same(value, register) ? value : unknownValue(),
     ),
-    // A later block may not run, so only the stack, which is always there, is checked on its behalf.
+
     groups: new Map(
-      [...first.groups].filter(
-        ([origin, group]) =>
-          group.onStack && others.every(({ groups }) => groups.get(origin) === group),
+      [...first.groups].filter(([origin, group]) =>
+        others.every(({ groups }) => groups.get(origin) === group),
       ),
     ),
     flags: {

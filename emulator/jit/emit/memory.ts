@@ -26,8 +26,9 @@ function lookUp(
     w.down(address, Page.Shift - 6),
     (DataTlb.Entries - 1) * DataTlb.EntrySize,
   );
-  const entry = e.hold(w.add(index, CPU));
-  const windows = CpuBlock.DataTlb + (e.region.user ? DataTlb.UserWindows : 0);
+  const { onlyCpu, user } = e.region;
+  const entry = e.hold(onlyCpu === null ? w.add(index, CPU) : index);
+  const windows = (onlyCpu ?? 0) + CpuBlock.DataTlb + (user ? DataTlb.UserWindows : 0);
   const field =
     (which: Window): w.Wasm =>
     () =>
@@ -121,10 +122,40 @@ export function memoryInGroup(
 ): Place {
   const { origin, offset } = e.facts.registers[base];
   const start = offset + distance;
-  const found = e.facts.groups.get(origin);
-  const width = found ? Math.max(found.end, start + size) - Math.min(found.start, start) : Infinity;
-  const fits = found && width <= (found.onStack ? WIDEST_STACK_GROUP : WIDEST_OTHER_GROUP);
-  const group = fits ? found : startGroup(e, base, start);
+  let group = e.facts.groups.get(origin);
+  if (!group || !canJoin(e, group, start, size, writes)) {
+    const register = e.word(base);
+    const onStack = base === Word.Esp || base === Word.Ebp;
+    group = startGroup(e, start, onStack, (first) => w.plus(register, first - offset));
+    e.facts.groups.set(origin, group);
+  }
+  return join(e, group, start, size, writes);
+}
+
+/** A variable at a fixed address, which is checked once however often it is used. */
+function variableAt(e: Emitter, address: number, size: number, writes: boolean): Place {
+  let group = e.facts.groups.get(address);
+  if (!group || !canJoin(e, group, 0, size, writes)) {
+    group = startGroup(e, 0, false, () => w.constant(address));
+    e.facts.groups.set(address, group);
+  }
+  return join(e, group, 0, size, writes);
+}
+
+function canJoin(
+  e: Emitter,
+  group: AccessGroup,
+  start: number,
+  size: number,
+  writes: boolean,
+): boolean {
+  const width = Math.max(group.end, start + size) - Math.min(group.start, start);
+  if (group.onStack) return width <= WIDEST_STACK_GROUP;
+  if (group.owner === e.facts) return width <= WIDEST_OTHER_GROUP;
+  return width === group.end - group.start && (group.writes || !writes);
+}
+
+function join(e: Emitter, group: AccessGroup, start: number, size: number, writes: boolean): Place {
   group.start = Math.min(group.start, start);
   group.end = Math.max(group.end, start + size);
   group.writes ||= writes;
@@ -136,22 +167,20 @@ export function memoryInGroup(
 }
 
 /** The check is written out last, when it is known what else has joined the group. */
-function startGroup(e: Emitter, base: number, start: number): AccessGroup {
-  const { origin, offset } = e.facts.registers[base];
-  const onStack = base === Word.Esp || base === Word.Ebp;
-  const group = { local: e.region.newGroupLocal(), start, end: start, writes: false, onStack };
-  e.facts.groups.set(origin, group);
-  const register = e.word(base);
-  const address = e.hold(() => w.plus(register, group.start - offset));
+function startGroup(
+  e: Emitter,
+  start: number,
+  onStack: boolean,
+  addressOf: (start: number) => w.Wasm,
+): AccessGroup {
+  const local = e.region.newGroupLocal();
+  const group = { local, start, end: start, writes: false, onStack, owner: e.facts };
+  const address = e.hold(() => addressOf(group.start));
+  const length = (): number => group.end - group.start;
   e.emit(
     w.set(
-      group.local,
-      translate(
-        e,
-        address,
-        () => group.end - group.start,
-        () => group.writes,
-      ),
+      local,
+      translate(e, address, length, () => group.writes),
     ),
   );
   return group;
@@ -189,8 +218,11 @@ export function place(e: Emitter, operand: number, size: number, writes: boolean
   const { segment, base, index, displacement } = instruction;
   if (segment >= Segment.Fs)
     return memoryAt(e, throughSegment(e, segment, offsetOf(e, instruction), size), size, writes);
-  if (base !== Operand.None && index === Operand.None)
-    return memoryNear(e, base, displacement, size, writes);
+  if (index === Operand.None) {
+    return base === Operand.None
+      ? variableAt(e, displacement, size, writes)
+      : memoryNear(e, base, displacement, size, writes);
+  }
   return memoryAt(e, offsetOf(e, instruction), size, writes);
 }
 

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { decode, LONGEST_INSTRUCTION } from '../../../emulator/cpu/decoder';
-import { Fault } from '../../../emulator/cpu/faults';
+import { Decoder, LONGEST_INSTRUCTION } from '../../../emulator/cpu/decoder';
+import { Instruction } from '../../../emulator/cpu/instruction';
 import { tempFolder } from '../../support/folders';
 import { Dice, SEED } from '../support/dice';
 
@@ -14,21 +14,25 @@ function randomCode(dice: Dice, mostPrefixes: number) {
   return [...prefixes, ...(dice.oneIn(3) ? [0x0f] : []), ...dice.bytes(LONGEST_INSTRUCTION)];
 }
 
-test('any bytes decode, or fault for being too long, and each byte is read once and in order', () => {
+function decode(bytes: number[], code32: boolean) {
+  const instruction = new Instruction();
+  new Decoder(Uint8Array.from(bytes)).decode(0, code32, instruction);
+  return instruction;
+}
+
+test('any bytes decode, whatever follows them and whatever was decoded before', () => {
   const dice = new Dice(SEED);
+  const memory = new Uint8Array(64);
+  const [decoder, reused] = [new Decoder(memory), new Instruction()];
   const wrong = [];
   let tooLong = 0;
   for (let round = 0; round < 30_000; round++) {
-    const bytes = randomCode(dice, 14);
-    const asked: number[] = [];
-    let length = LONGEST_INSTRUCTION;
-    try {
-      ({ length } = decode((at) => bytes[asked[asked.push(at) - 1]], dice.oneIn(2)));
-    } catch (thrown) {
-      if (!(thrown instanceof Fault && thrown.vector === 13)) throw thrown;
-      tooLong++;
-    }
-    if (asked.length !== length || asked.some((at, index) => at !== index)) wrong.push(bytes);
+    const [bytes, code32] = [randomCode(dice, 14), dice.oneIn(2)];
+    const fresh = decode(bytes, code32);
+    memory.set([...bytes.slice(0, fresh.length), ...dice.bytes(LONGEST_INSTRUCTION)]);
+    decoder.decode(0, code32, reused);
+    if (fresh.length > LONGEST_INSTRUCTION) tooLong++;
+    if (JSON.stringify(reused) !== JSON.stringify(fresh)) wrong.push(bytes);
   }
   expect(wrong).toEqual([]);
   expect(tooLong).toBeGreaterThan(100);
@@ -39,7 +43,10 @@ test.for(['i386', 'i8086'])('lengths agree with objdump for %s code', (machine, 
   if (!/supported architectures:.* i8086/.test(known)) skip('needs a GNU objdump that knows x86');
   const dice = new Dice(SEED);
   const samples = Array.from({ length: 12_000 }, () => randomCode(dice, 2))
-    .map((bytes) => ({ bytes, ...decode((at) => bytes[at], machine === 'i386') }))
+    .map((bytes) => {
+      const { length, mnemonic } = decode(bytes, machine === 'i386');
+      return { bytes, length, mnemonic };
+    })
     // objdump joins an fwait to the instruction behind it.
     .filter(({ mnemonic }) => !['invalid', 'unimplemented', 'fwait'].includes(mnemonic));
   const code = Buffer.alloc(samples.length * SLOT, NOP);

@@ -167,6 +167,35 @@ test('a changed entry counts after invlpg or a CR3 load, and until then the old 
   expect(log).toEqual([1, 1, 2, 3, pageFault(0, FREE), 1]);
 });
 
+test('a CR3 load notices every change to an entry, however many pages are in use', () => {
+  const log = logOf(`
+    set_bits %cr0, 0x80010000
+    mov $FREE, %esi
+    1: movl $7, (%esi)
+    add $4096, %esi
+    cmp $(FREE + 200 * 4096), %esi
+    jb 1b
+    flush_tlb
+    andl $~0x60, PTE(FREE)
+    andl $~0x40, PTE(FREE + 0x1000)
+    andl $~WRITABLE, PTE(FREE + 0x2000)
+    andl $~USER, PTE(FREE + 0x3000)
+    flush_tlb
+    mov FREE, %eax
+    mov %eax, FREE + 0x1000
+    report PTE(FREE)
+    report PTE(FREE + 0x1000)
+    attempt mov %eax, FREE + 0x2000
+    to_user
+    attempt mov FREE + 0x3000, %eax`);
+  expect(log).toEqual([
+    FREE | 0x27,
+    NEXT | 0x67,
+    pageFault(PROTECTED | WRITE, FREE + 0x2000),
+    pageFault(PROTECTED | USER, FREE + 0x3000),
+  ]);
+});
+
 test('invlpg anywhere in a 4 MB page forgets all of it, whatever has taken its place', () => {
   const log = logOf(`
     movl $1, 0x805000

@@ -1,6 +1,7 @@
 /** Runs small assembly programs on both engines. kernel.S has the macros that they can use. */
 import { expect } from 'vitest';
 import type { Engine, MachineOptions, Stop } from '../../../emulator';
+import type { JitTuning } from '../../../emulator/jit/jit';
 import { assemble } from './assemble';
 import { Pc } from './bundled';
 
@@ -11,10 +12,14 @@ const TRAP_MARK = 0x7e57ed00;
 const NO_ERROR_CODE = 0xffffffff;
 const PAGE_FAULT = 14;
 
-/** The JIT of this machine compiles code the first time that it is reached. */
-export function newPc(engine: Engine, options: MachineOptions) {
+/** Unless tuned, the JIT of this machine compiles code the first time that it is reached. */
+export function newPc(
+  engine: Engine,
+  options: MachineOptions,
+  tuning: JitTuning = { hotAfter: 0 },
+) {
   const defaults = { cpus: 1, memoryMegabytes: 16, seed: 0, startDate: 0 };
-  return new Pc({ ...defaults, ...options, engine }, { hotAfter: 0 });
+  return new Pc({ ...defaults, ...options, engine }, tuning);
 }
 
 export function expectEngineRan(pc: Pc, engine: Engine) {
