@@ -5,8 +5,10 @@ import { notice, step } from '../cli/messages';
 import { SetupError } from '../cli/runtime/setup-error';
 import { ensureXvfb } from '../cli/runtime/system-packages';
 import { shippedPath } from '../workspace/app-paths';
-import { bundle, PARTS, type Part } from './bundle';
+import { writeFileAtomic } from '../workspace/atomic-write';
+import { bundle, bundleInto, PARTS, type Part } from './bundle';
 import { lint, runTests } from './checks';
+import { LICENCES_FILE, thirdPartyLicences } from './package/licences';
 import { testDeb, testInstalled, testNpm } from './package-tests';
 
 /** The npm scripts. Each takes the arguments after `--` and returns an exit status. */
@@ -19,7 +21,9 @@ const TASKS: Record<string, (args: string[]) => Promise<number>> = {
   },
 
   async prepare() {
-    await bundleParts(PARTS);
+    const sources = await step('Bundling', () => bundleInto(shippedPath(), PARTS));
+    // The bundles hold other people's code, so npm's package needs their licences too.
+    writeFileAtomic(shippedPath('dist', LICENCES_FILE), thirdPartyLicences(sources));
     if (isOnlyPacking()) return 0;
     await ensureCompiler();
     // Only the window needs Electron, and opening it tries again.

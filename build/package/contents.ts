@@ -5,7 +5,7 @@ import { ensureCompiler } from '../../cli/runtime/compiler';
 import { description, files, license, main, name, productName } from '../../package.json';
 import { shippedPath } from '../../workspace/app-paths';
 import { bundleInto, PARTS } from '../bundle';
-import { thirdPartyLicences } from './licences';
+import { LICENCES_FILE, thirdPartyLicences } from './licences';
 import type { Plan } from './plan';
 
 /** Writes what goes into the asar, and returns the source files that it was made from. */
@@ -30,7 +30,7 @@ export async function stageResources(folder: string, plan: Plan, sources: string
   copyData(folder, plan.withSolution);
   const compiler = await ensureCompiler(plan.platform, plan.arch);
   cpSync(compiler, path.join(folder, '.runtime', 'zig'), { recursive: true, dereference: true });
-  writeFileSync(path.join(folder, 'THIRD-PARTY-LICENCES.txt'), thirdPartyLicences(sources));
+  writeFileSync(path.join(folder, LICENCES_FILE), thirdPartyLicences(sources));
 }
 
 /** The same files as npm's package has: those that package.json lists. */

@@ -2,8 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { shippedPath } from '../../workspace/app-paths';
 
+export const LICENCES_FILE = 'THIRD-PARTY-LICENCES.txt';
+
 const INTRODUCTION = `xv6 Lab includes the software below, each part under its own licence.
-Those of Electron and Chromium are in LICENSE.electron.txt and LICENSES.chromium.html.`;
+Installers have those of Electron and Chromium in LICENSE.electron.txt and LICENSES.chromium.html.`;
 
 const LICENCE_FILE = /^(licen[cs]e|copying|notice|third-?party-?notices)/i;
 

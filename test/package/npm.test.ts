@@ -1,5 +1,5 @@
 import { exec } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
@@ -41,6 +41,11 @@ describe.each(Object.entries(SOURCES))('installed from %s', (_, source) => {
 
   test('has fetched its compiler already', () => {
     expect(existsSync(path.join(project, 'node_modules', 'xv6lab', '.runtime', 'zig'))).toBe(true);
+  });
+
+  test('has the licences of what it bundles', () => {
+    const file = path.join(project, 'node_modules', 'xv6lab', 'dist', 'THIRD-PARTY-LICENCES.txt');
+    expect(readFileSync(file, 'utf8')).toContain('monaco-editor');
   });
 
   smokeTests(() => installation);
