@@ -69,6 +69,8 @@ export interface CpuView {
   readonly privilege: number;
   /** Physical address of the page directory (CR3), or null while paging is off. */
   readonly pageDirectory: number | null;
+  /** Quicker than `registers`, for those who look at every system call. */
+  readonly eax: number;
   registers(): Registers;
   /** `esp0` of the current TSS: the top of the stack that the next trap from user code lands on. */
   kernelStackTop(): number | null;

@@ -182,6 +182,7 @@ export class Pc implements Machine, Board {
   physicalWord(address: number): number {
     const { memory } = this;
     if (!(address >= 0 && address + 4 <= memory.size)) return 0;
+    if ((address & 3) === 0) return memory.words[memory.locate(address, 4) >>> 2] >>> 0;
     const host = crossesPage(address, 4)
       ? memory.locateAcross(address, 4)
       : memory.locate(address, 4);

@@ -198,6 +198,10 @@ export class Cpu implements CpuView {
     return this.state[Word.Privilege];
   }
 
+  get eax(): number {
+    return this.state[Word.Eax] >>> 0;
+  }
+
   get pageDirectory(): number | null {
     const { state } = this;
     return state[Word.Cr0] & Cr0.Paging ? (state[Word.Cr3] & ~Page.OffsetMask) >>> 0 : null;

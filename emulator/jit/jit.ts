@@ -39,7 +39,7 @@ export class Jit {
     cpus: readonly Cpu[],
     private readonly interpreter: Interpreter,
     breakpoints: Breakpoints,
-    { hotAfter = 60, busyAfter }: JitTuning,
+    { hotAfter = 150, busyAfter }: JitTuning,
   ) {
     this.words = memory.words;
     this.cpu = cpus[0];

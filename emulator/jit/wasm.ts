@@ -1,15 +1,18 @@
 /** WebAssembly instructions as nested arrays, which `Writer` flattens once at the end. */
 
 /**
- * A number up to 255 is a byte; others are the variable-length numbers that `unsigned` and `signed`
- * make. A function stands for code that is only known later, such as the depth of a branch.
+ * A number up to 255 is a byte; others are what `unsigned`, `constant` and `withLocal` make, which saves
+ * an array for most instructions. A function stands for code that is only known later, such as the depth of a branch.
  */
 export type Wasm = number | readonly Wasm[] | ((writer: Writer) => Wasm);
 
 /** Names a `block` or `loop` for the branches to it. Any object will do. */
 export type Label = object;
 
-const LONGEST_NUMBER = 5;
+const LONGEST_NUMBER = 6;
+const I32_CONST = 0x41;
+/** Above every offset that `unsigned` is used for. */
+const WITH_LOCAL = 1 << 29;
 
 export class Writer {
   bytes = new Uint8Array(1 << 14);
@@ -40,11 +43,16 @@ export class Writer {
     if (this.length + LONGEST_NUMBER > this.bytes.length) this.grow();
     const { bytes } = this;
     if (code < 0) {
+      bytes[this.length++] = I32_CONST;
       let value = ~code;
       value = (value >>> 1) ^ -(value & 1);
       for (; value < -64 || value >= 64; value >>= 7) bytes[this.length++] = value | 0x80;
       code = value & 0x7f;
     } else if (code > 0xff) {
+      if (code >= WITH_LOCAL) {
+        bytes[this.length++] = code;
+        code = ((code - WITH_LOCAL) >> 8) + 0x100;
+      }
       for (code -= 0x100; code >= 0x80; code >>>= 7) bytes[this.length++] = code | 0x80;
     }
     bytes[this.length++] = code;
@@ -58,8 +66,7 @@ export class Writer {
 }
 
 export const unsigned = (value: number): Wasm => value + 0x100;
-/** The sign moves to the lowest bit, which keeps small numbers of either sign small. */
-const signed = (value: number): Wasm => -1 - (((value << 1) ^ (value >> 31)) >>> 0);
+const withLocal = (opcode: number, local: number): Wasm => WITH_LOCAL + (local << 8) + opcode;
 
 const unary =
   (opcode: number) =>
@@ -68,9 +75,10 @@ const binary =
   (opcode: number) =>
   (left: Wasm, right: Wasm): Wasm => [left, right, opcode];
 
-export const constant = (value: number): Wasm => [0x41, signed(value | 0)];
-export const get = (local: number): Wasm => [0x20, unsigned(local)];
-export const set = (local: number, value: Wasm): Wasm => [value, 0x21, unsigned(local)];
+/** The sign moves to the lowest bit, which keeps small numbers of either sign small. */
+export const constant = (value: number): Wasm => -1 - (((value << 1) ^ (value >> 31)) >>> 0);
+export const get = (local: number): Wasm => withLocal(0x20, local);
+export const set = (local: number, value: Wasm): Wasm => [value, withLocal(0x21, local)];
 export const select = (test: Wasm, yes: Wasm, no: Wasm): Wasm => [yes, no, test, 0x1b];
 
 export const isZero = unary(0x45);
@@ -99,7 +107,7 @@ export const rotateRight = binary(0x78);
 
 /** 64-bit arithmetic, all of it unsigned unless it says otherwise. */
 export const wide = {
-  constant: (value: number): Wasm => [0x42, signed(value)],
+  constant: (value: number): Wasm => [constant(value), 0xac],
   isZero: unary(0x50),
   below: binary(0x54),
   belowOrEqual: binary(0x58),

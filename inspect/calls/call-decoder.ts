@@ -21,6 +21,7 @@ const VALUE_BYTES = 4096;
 const VALUE_ITEMS = 24;
 
 const ACCESS_MODE_BITS = 3;
+const QUOTED_BYTES = Array.from({ length: 256 }, (_, byte) => quoted([byte], false));
 
 /** Turns the words of a call into text. It only reads guest memory. */
 export class CallDecoder {
@@ -30,9 +31,12 @@ export class CallDecoder {
 
   /** Each argument's text at entry; outputs show as addresses. `words` may be cut short. */
   entry({ parameters }: Signature, words: readonly number[], caller: Caller): string[] {
-    return parameters.map((parameter, i) =>
-      i < words.length ? this.input(parameter, words[i], words[i + 1] | 0, caller) : '?',
-    );
+    const texts: string[] = [];
+    for (let i = 0; i < parameters.length; i++) {
+      const next = i + 1 < words.length ? words[i + 1] | 0 : 0;
+      texts.push(i < words.length ? this.input(parameters[i], words[i], next, caller) : '?');
+    }
+    return texts;
   }
 
   /** Puts what a successful call delivered in place of the addresses in `texts`. */
@@ -43,11 +47,12 @@ export class CallDecoder {
     caller: Caller,
     texts: string[],
   ): void {
-    parameters.forEach((parameter, i) => {
-      if (!isOutput(parameter.role) || !words[i]) return;
+    for (let i = 0; i < words.length; i++) {
+      const parameter = parameters[i];
+      if (words[i] === 0 || !isOutput(parameter.role)) continue;
       const length = parameter.role === 'read-out' ? result : words[i + 1] | 0;
       texts[i] = this.output(parameter, words[i], length, caller) ?? badAddress(words[i]);
-    });
+    }
   }
 
   result({ returns }: Signature, result: number, caller: Caller): string {
@@ -148,7 +153,7 @@ function descriptor(fd: number, caller: Caller): string {
   return target === null ? String(fd) : `${fd}<${target}>`;
 }
 
-function quoted(bytes: Uint8Array, more: boolean): string {
+function quoted(bytes: ArrayLike<number>, more: boolean): string {
   return `"${escapeBytes(bytes)}"${more ? '...' : ''}`;
 }
 
@@ -161,6 +166,11 @@ function string(address: number, memory: UserMemory): string | null {
 
 function buffer(address: number, length: number, memory: UserMemory): string | null {
   if (length < 0) return hex(address);
+  if (length === 1) {
+    // xv6's `printf` and `gets` make a call for each byte.
+    const byte = memory.byte(address);
+    return byte === null ? null : QUOTED_BYTES[byte];
+  }
   const bytes = memory.read(address, Math.min(length, BUFFER_BYTES));
   if (bytes.length === 0 && length > 0) return null;
   // An escaped byte takes up to four characters, so binary data is cut sooner.

@@ -51,6 +51,8 @@ export interface Signature {
   name: string;
   prototype: string | null;
   parameters: Parameter[];
+  /** Those of the parameters. */
+  names: string[];
   returns: 'number' | 'address' | 'descriptor' | 'nothing';
 }
 
@@ -110,7 +112,13 @@ export class CallTable {
   get(number: number): Signature {
     const known = this.signatures.get(number);
     return (
-      known ?? { name: `syscall_${number}`, prototype: null, parameters: [], returns: 'number' }
+      known ?? {
+        name: `syscall_${number}`,
+        prototype: null,
+        parameters: [],
+        names: [],
+        returns: 'number',
+      }
     );
   }
 }
@@ -150,6 +158,7 @@ function signatureOf(
     name,
     prototype: prototype ? printable(prototype.text) : null,
     parameters,
+    names: parameters.map((parameter) => parameter.name),
     returns: returnOf(name, prototype?.returns),
   };
 }

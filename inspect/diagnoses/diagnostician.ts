@@ -93,22 +93,23 @@ export class Diagnostician implements Observer {
     }
     const table = this.kernel?.table;
     if (cpu.privilege !== USER || this.session.inPast || !table?.memory.attach(cpu)) return;
-    const registers = cpu.registers();
     const proc = table.current(cpu);
     const [pid, { pageDirectory }] = [table.pid(proc), cpu];
-    const number = registers.eax | 0;
+    const number = cpu.eax | 0;
     if (interrupt.source === 'exception') {
       this.suspects.set(proc, {
         pid,
         kind: 'fault',
-        fault: { interrupt, registers },
+        fault: { interrupt, registers: cpu.registers() },
         pageDirectory,
       });
     } else if (this.lacksRow(number)) {
       this.suspects.set(proc, { pid, kind: 'unknown-call', number });
     } else if (this.build.calls.get(number).name === 'exec') {
       const memory = new UserMemory(this.session.machine, pageDirectory ?? 0);
-      const path = escapeString(memory.read(memory.words(registers.esp + 4, 1)[0] ?? 0, MAX_PATH));
+      const path = escapeString(
+        memory.read(memory.words(cpu.registers().esp + 4, 1)[0] ?? 0, MAX_PATH),
+      );
       this.suspects.set(proc, { pid, kind: 'exec', path });
     }
   }
@@ -122,7 +123,7 @@ export class Diagnostician implements Observer {
     // A fault that returns has been mended, as by a kernel that maps pages lazily.
     this.suspects.delete(proc);
     if (suspect?.pid !== this.kernel.table.pid(proc)) return;
-    const failed = (cpu.registers().eax | 0) === -1;
+    const failed = (cpu.eax | 0) === -1;
     if (suspect.kind === 'unknown-call' && failed)
       this.reportUnknownCall(cpu, proc, suspect.number);
     if (suspect.kind !== 'exec') return;

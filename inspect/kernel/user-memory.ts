@@ -34,6 +34,12 @@ export class UserMemory {
     return Buffer.concat([first, this.read(address + inPage, length - inPage)]);
   }
 
+  byte(address: number): number | null {
+    const physical = this.physical(address);
+    if (physical === null) return null;
+    return (this.machine.physicalWord(physical - (physical & 3)) >>> (8 * (physical & 3))) & 0xff;
+  }
+
   /** Unsigned, and cut short like `read`. */
   words(address: number, count: number): number[] {
     const words: number[] = [];

@@ -13,6 +13,7 @@ import { Trace } from '../trace/trace';
 import { TraceStore } from '../trace/trace-store';
 import { Tracer, type TracerSnapshot } from '../trace/tracer';
 import type { ConsoleReader, Halt, ProcessNode, SessionState } from '../types';
+import { copyOfDisk } from './disk-copy';
 import { GuestConsole } from './guest-console';
 import { HaltExplainer, internalError } from './halts';
 import { Pace } from './pace';
@@ -68,7 +69,7 @@ export class MachineSession implements Session {
   ) {
     const { cpus = build.cpus, seed, engine, startDate } = options;
     const { memoryMegabytes } = build;
-    const disks = options.disks ?? build.disks.map((disk) => disk && new Uint8Array(disk));
+    const disks = options.disks ?? build.disks.map((disk) => disk && copyOfDisk(disk));
     const machine = createMachine({ disks, cpus, memoryMegabytes, seed, engine, startDate });
     this.machine = machine;
     this.disks = disks;

@@ -19,10 +19,24 @@ export const Outcome = { open: 0, returned: 1, failed: 2, neverReturned: 3 } as 
 export const FRAME_REGISTERS = [
   'edi', 'esi', 'ebp', 'ebx', 'edx', 'ecx', 'eax', 'gs', 'fs', 'es', 'ds', 'eip', 'cs', 'eflags', 'esp', 'ss',
 ] as const;
-/** The same order, spelled out because looking each register up by name is slow. */
-// prettier-ignore
-function frameOf(r: Registers): number[] {
-  return [r.edi, r.esi, r.ebp, r.ebx, r.edx, r.ecx, r.eax, r.gs, r.fs, r.es, r.ds, r.eip, r.cs, r.eflags, r.esp, r.ss];
+/** Spelled out, because looking each register up by name is slow. A test holds it to the order above. */
+function writeFrame(r: Registers, words: Uint32Array, at: number): void {
+  words[at] = r.edi;
+  words[at + 1] = r.esi;
+  words[at + 2] = r.ebp;
+  words[at + 3] = r.ebx;
+  words[at + 4] = r.edx;
+  words[at + 5] = r.ecx;
+  words[at + 6] = r.eax;
+  words[at + 7] = r.gs;
+  words[at + 8] = r.fs;
+  words[at + 9] = r.es;
+  words[at + 10] = r.ds;
+  words[at + 11] = r.eip;
+  words[at + 12] = r.cs;
+  words[at + 13] = r.eflags;
+  words[at + 14] = r.esp;
+  words[at + 15] = r.ss;
 }
 const FRAME_WORDS = FRAME_REGISTERS.length + STACK_WORDS;
 
@@ -96,12 +110,15 @@ export class Chunk {
   /** One chunk's words stay unpacked after a read, as the next read is likely nearby. */
   private static lastUnpacked: { packed: Uint8Array; words: Uint32Array } | null = null;
 
+  /** What the last packed chunk had. Fresh memory costs the host more than filling it does. */
+  private static spareWords: Uint32Array | null = null;
+
   length = 0;
   /** Changes with the contents, so that answers about a chunk can be cached. */
   version = 0;
   labels = new TextPool();
   texts = new TextPool();
-  private words: Uint32Array | Uint8Array = new Uint32Array(CHUNK_ROWS * FRAME_WORDS);
+  private words: Uint32Array | Uint8Array = Chunk.takeSpareWords();
   /** By pid, the one-byte write that the process's next one would continue. */
   private readonly foldTails = new Map<number, number>();
 
@@ -172,8 +189,10 @@ export class Chunk {
   pack(): void {
     this.texts.pack();
     this.foldTails.clear();
+    if (!(this.words instanceof Uint32Array)) return;
+    Chunk.spareWords = this.words;
     // The copy lets go of zlib's larger buffer.
-    this.words = new Uint8Array(deflateRawSync(this.unpacked(), { level: 1 }));
+    this.words = new Uint8Array(deflateRawSync(this.words, { level: 1 }));
   }
 
   truncate(length: number): void {
@@ -207,6 +226,12 @@ export class Chunk {
     return chunk;
   }
 
+  private static takeSpareWords(): Uint32Array {
+    const words = Chunk.spareWords?.fill(0) ?? new Uint32Array(CHUNK_ROWS * FRAME_WORDS);
+    Chunk.spareWords = null;
+    return words;
+  }
+
   private add(entry: Entry, kind: number, stack: readonly number[]): number {
     const row = this.length++;
     const { columns } = this;
@@ -218,9 +243,9 @@ export class Chunk {
     columns.stackLength[row] = stack.length;
     const words = this.unpacked();
     let at = row * FRAME_WORDS;
-    if (entry.registers) words.set(frameOf(entry.registers), at);
+    if (entry.registers) writeFrame(entry.registers, words, at);
     at += FRAME_REGISTERS.length;
-    for (const word of stack) words[at++] = word;
+    for (let index = 0; index < stack.length; index++) words[at + index] = stack[index];
     this.version++;
     return row;
   }

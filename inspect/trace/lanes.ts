@@ -1,5 +1,5 @@
-import { lastIndexAtOrBelow } from '../sorted';
 import type { LaneState, Sleep, TimelineArrow } from '../types';
+import { Marks } from './marks';
 
 /** One process's history: a mark for each change of state, holding until the next. */
 export interface Lane {
@@ -11,9 +11,8 @@ export interface Lane {
   exit: number | null;
   /** When its slot was freed, and whose call did that. */
   collection: { pid: number | null; time: number } | null;
-  times: number[];
-  /** The state, the reason for a sleep and the call's id, in one number; see `decode`. */
-  marks: number[];
+  /** Each value holds the state, the reason for a sleep and the call's id; see `markOf`. */
+  marks: Marks;
 }
 
 export interface Mark {
@@ -28,10 +27,9 @@ const REASON_RANGE = 1024;
 
 /** A process that only computes or sleeps adds marks but no rows, so rows cannot bound them. */
 const MARK_LIMIT = 3_000_000;
-/** Two numbers, and the arrays' room to grow. */
-const MARK_BYTES = 24;
+const MARK_BYTES = 16;
 /** A lane with no marks takes as much memory as this many. */
-const LANE_WEIGHT = 20;
+const LANE_WEIGHT = 40;
 
 /** What each process was doing when, in order of creation. */
 export class Lanes {
@@ -54,8 +52,7 @@ export class Lanes {
       start: time,
       exit: null,
       collection: null,
-      times: [],
-      marks: [],
+      marks: new Marks(),
     };
     this.byPid.set(pid, lane);
     this.weight += LANE_WEIGHT;
@@ -68,13 +65,14 @@ export class Lanes {
 
   mark(pid: number, time: number, state: LaneState, callId: number | null, waitsOn = ''): void {
     const lane = this.byPid.get(pid);
-    if (!lane || time < (lane.times.at(-1) ?? 0)) return;
+    if (!lane) return;
+    const { marks } = lane;
     const reason = waitsOn ? this.reasonId(waitsOn) : 0;
     const mark =
       (((callId ?? -1) + 1) * REASON_RANGE + reason) * STATE_RANGE + STATES.indexOf(state);
-    if (mark === lane.marks.at(-1)) return;
-    lane.times.push(time);
-    lane.marks.push(mark);
+    const last = marks.length - 1;
+    if (last >= 0 && (time < marks.time(last) || mark === marks.value(last))) return;
+    marks.push(time, mark);
     if (state === 'zombie') lane.exit = time;
     this.version++;
     if (++this.weight > MARK_LIMIT) this.dropBefore(this.start + (time - this.start) / 8);
@@ -84,13 +82,12 @@ export class Lanes {
     const lane = this.byPid.get(pid);
     if (!lane) return;
     lane.collection = { pid: collector, time };
-    // Copies have no room to grow.
-    lane.times = lane.times.slice();
-    lane.marks = lane.marks.slice();
+
     this.version++;
   }
 
-  decode(mark: number): Mark {
+  markOf({ marks }: Lane, index: number): Mark {
+    const mark = marks.value(index);
     const rest = Math.floor(mark / STATE_RANGE);
     const callId = Math.floor(rest / REASON_RANGE) - 1;
     return {
@@ -104,11 +101,14 @@ export class Lanes {
   sleepsOf(pid: number, callId: number, start: number): Sleep[] {
     const lane = this.byPid.get(pid);
     const sleeps: Sleep[] = [];
-    for (let i = lane ? Math.max(markAt(lane, start), 0) : 0; lane && i < lane.marks.length; i++) {
-      const { state, waitsOn, callId: id } = this.decode(lane.marks[i]);
+    if (!lane) return sleeps;
+    const { marks } = lane;
+    for (let i = Math.max(marks.indexAt(start), 0); i < marks.length; i++) {
+      const { state, waitsOn, callId: id } = this.markOf(lane, i);
       if (id !== callId) break;
       if (state !== 'sleeping') continue;
-      sleeps.push({ start: lane.times[i], end: lane.times[i + 1] ?? null, waitsOn: waitsOn ?? '' });
+      const end = i + 1 < marks.length ? marks.time(i + 1) : null;
+      sleeps.push({ start: marks.time(i), end, waitsOn: waitsOn ?? '' });
     }
     return sleeps;
   }
@@ -117,23 +117,16 @@ export class Lanes {
     this.start = Math.max(this.start, time);
     for (const lane of this.byPid.values()) {
       if (lane.start >= time) break;
-      const count = Math.max(markAt(lane, time), 0);
-      if (lane.collection && lane.collection.time <= time) {
-        this.remove(lane);
-      } else if (count > lane.marks.length / 16) {
-        // Copying the rest costs too much to do for a few marks.
-        lane.times = lane.times.slice(count);
-        lane.marks = lane.marks.slice(count);
-        this.weight -= count;
-      }
+      if (lane.collection && lane.collection.time <= time) this.remove(lane);
+      else this.weight -= lane.marks.dropBefore(Math.max(lane.marks.indexAt(time), 0));
     }
   }
 
   rewind(time: number): void {
     for (const lane of this.byPid.values()) {
-      const kept = markAt(lane, time) + 1;
+      const kept = lane.marks.indexAt(time) + 1;
       this.weight -= lane.marks.length - kept;
-      lane.times.length = lane.marks.length = kept;
+      lane.marks.truncate(kept);
       if (lane.exit !== null && lane.exit > time) lane.exit = null;
       if (lane.collection && lane.collection.time > time) lane.collection = null;
       if (lane.start > time) this.remove(lane);
@@ -152,11 +145,6 @@ export class Lanes {
     if (id >= 0) return id;
     return this.reasons.length < REASON_RANGE ? this.reasons.push(reason) - 1 : 1;
   }
-}
-
-/** The index of the mark that holds at a time, or -1 before the first. */
-export function markAt({ times }: Lane, time: number): number {
-  return lastIndexAtOrBelow(times.length, time, (i) => times[i]);
 }
 
 export function arrowsOf({ pid, fork, start, exit, collection }: Lane): TimelineArrow[] {

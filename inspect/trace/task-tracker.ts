@@ -9,6 +9,14 @@ import type { OpenCall, Task, TracerState } from './tracer-state';
 /** The names of calls that make a process. */
 export const FORKING = /fork|clone|spawn|thread_?create/;
 
+/** The last item takes its place. */
+function remove<T>(items: T[], item: T): void {
+  const at = items.indexOf(item);
+  if (at < 0) return;
+  items[at] = items[items.length - 1];
+  items.pop();
+}
+
 /** Follows processes through their lives, from address-space switches and the process table. */
 export class TaskTracker {
   constructor(
@@ -28,8 +36,8 @@ export class TaskTracker {
   }
 
   enter(task: Task, state: LaneState, waitsOn: string | null = null): void {
-    if (task.state === 'sleeping') this.state.sleepers.delete(task);
-    if (state === 'sleeping') this.state.sleepers.add(task);
+    if (task.state === 'sleeping') remove(this.state.sleepers, task);
+    if (state === 'sleeping') this.state.sleepers.push(task);
     task.state = state;
     task.waitsOn = waitsOn;
     if (task.call) {
@@ -52,8 +60,9 @@ export class TaskTracker {
 
     onCpu[cpu.index] = null;
     if (previous && this.state.tasks.get(previous.proc) === previous) this.leftCpu(previous, cpu);
-    for (const sleeper of sleepers) {
-      if (table.state(sleeper.proc) !== 'sleeping') this.enter(sleeper, 'ready');
+    // Backwards, because one that has woken leaves the list.
+    for (let at = sleepers.length - 1; at >= 0; at--) {
+      if (table.state(sleepers[at].proc) !== 'sleeping') this.enter(sleepers[at], 'ready');
     }
     if (entering) {
       const task = this.taskAt(proc);
@@ -85,7 +94,7 @@ export class TaskTracker {
     const { parent, call, sharesMemory } = task.birth;
     task.birth = null;
     const relation = sharesMemory ? 'a thread' : 'the child';
-    const how = `: ${call}() = ${cpu.registers().eax | 0} in ${relation} of pid ${parent}`;
+    const how = `: ${call}() = ${cpu.eax | 0} in ${relation} of pid ${parent}`;
     this.addEvent(task, cpu, 'start', parent, `started${parent === null ? '' : how}`);
   }
 
@@ -101,6 +110,16 @@ export class TaskTracker {
     this.store.addEvent({ time, cpu: cpu.index, pid, program, registers, event, value, text });
   }
 
+  /** The call under way on a kernel stack. */
+  callOn(stackTop: number): OpenCall | null {
+    for (const call of this.state.calls) if (call.stackTop === stackTop) return call;
+    return null;
+  }
+
+  close(call: OpenCall): void {
+    remove(this.state.calls, call);
+  }
+
   /** Ends a call that will never return. */
   abandon(call: OpenCall): void {
     const line = joinCall(call.name, call.names, call.texts, '?');
@@ -111,7 +130,7 @@ export class TaskTracker {
       cpu: 0,
       result: 0,
     });
-    this.state.calls.delete(call.stackTop);
+    this.close(call);
     if (call.task.call === call) call.task.call = null;
   }
 
@@ -153,7 +172,7 @@ export class TaskTracker {
   }
 
   private abandonCallsOf(task: Task): void {
-    for (const call of this.state.calls.values()) if (call.task === task) this.abandon(call);
+    for (const call of [...this.state.calls]) if (call.task === task) this.abandon(call);
   }
 
   private collect(task: Task, collector: number | null): void {
@@ -161,7 +180,7 @@ export class TaskTracker {
     this.abandonCallsOf(task);
     if (tasks.get(task.proc) === task) tasks.delete(task.proc);
     zombies.delete(task);
-    sleepers.delete(task);
+    remove(sleepers, task);
     this.store.lanes.collect(task.pid, this.machine.time, collector);
   }
 

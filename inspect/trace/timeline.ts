@@ -1,5 +1,5 @@
 import type { LaneState, Timeline, TimelineQuery, TimelineSpan } from '../types';
-import { arrowsOf, type Lane, markAt } from './lanes';
+import { arrowsOf, type Lane } from './lanes';
 import type { TraceStore } from './trace-store';
 
 const DEFAULT_LANES = 200;
@@ -46,23 +46,24 @@ function spansOf(
   pixel: number,
 ): TimelineSpan[] {
   const spans: TimelineSpan[] = [];
+  const { marks } = lane;
   const timeOf = (index: number): number =>
-    Math.min(Math.max(lane.times[index] ?? end, start), end);
+    index < marks.length ? Math.min(Math.max(marks.time(index), start), end) : end;
 
-  for (let first = Math.max(markAt(lane, start), 0); timeOf(first) < end;) {
+  for (let first = Math.max(marks.indexAt(start), 0); timeOf(first) < end;) {
     // The marks that end within a pixel of this one's start are drawn as one.
-    const next = Math.max(markAt(lane, timeOf(first) + pixel), first + 1);
-    let mark = store.lanes.decode(lane.marks[first]);
+    const next = Math.max(marks.indexAt(timeOf(first) + pixel), first + 1);
+    let mark = store.lanes.markOf(lane, first);
     if (next > first + 1) {
       const weights = new Map<LaneState, number>();
       for (let i = first; i < Math.min(next, first + SAMPLED_MARKS); i++) {
-        const candidate = store.lanes.decode(lane.marks[i]);
+        const candidate = store.lanes.markOf(lane, i);
         const weight = (weights.get(candidate.state) ?? 0) + timeOf(i + 1) - timeOf(i);
         weights.set(candidate.state, weight);
         if (weight > (weights.get(mark.state) ?? 0)) mark = candidate;
       }
-      const lastCall = store.lanes.decode(lane.marks[next - 1]).callId;
-      if (lastCall !== store.lanes.decode(lane.marks[first]).callId) mark.callId = null;
+      const lastCall = store.lanes.markOf(lane, next - 1).callId;
+      if (lastCall !== store.lanes.markOf(lane, first).callId) mark.callId = null;
     }
 
     const { state, waitsOn } = mark;

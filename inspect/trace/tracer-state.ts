@@ -45,10 +45,11 @@ export interface Task {
 export interface TracerState {
   /** By the address of the `struct proc`. */
   tasks: Map<number, Task>;
-  /** By kernel stack. */
-  calls: Map<number, OpenCall>;
+  /** These two change with every call and are short, so that a list is quicker than a map. */
+  calls: OpenCall[];
+  sleepers: Task[];
   onCpu: (Task | null)[];
-  sleepers: Set<Task>;
+
   zombies: Set<Task>;
   highestPid: number;
   fileNames: FileNames;
@@ -62,9 +63,9 @@ export interface TracerState {
 export function initialTracerState(): TracerState {
   return {
     tasks: new Map(),
-    calls: new Map(),
+    calls: [],
     onCpu: [],
-    sleepers: new Set(),
+    sleepers: [],
     zombies: new Set(),
     highestPid: 0,
     fileNames: { paths: new Map(), pipes: new Map(), pipeCount: 0 },

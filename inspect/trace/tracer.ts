@@ -10,7 +10,7 @@ import type { ConsoleReader, ProcessNode } from '../types';
 import { displayText, joinCall } from './call-text';
 import { Outcome, STACK_WORDS } from './chunk';
 import { describeFault, faultName } from './faults';
-import { markAt } from './lanes';
+
 import { TaskTracker } from './task-tracker';
 import type { TraceStore } from './trace-store';
 import { initialTracerState, type OpenCall, type Task, type TracerState } from './tracer-state';
@@ -64,7 +64,7 @@ export class Tracer implements Observer {
   interruptReturn(cpu: CpuView): void {
     if (cpu.privilege !== USER) return;
     const task = this.tasks.current(cpu);
-    const call = this.state.calls.get(cpu.kernelStackTop() ?? 0);
+    const call = this.tasks.callOn(cpu.kernelStackTop() ?? 0);
     if (call?.task === task) this.leaveCall(cpu, call);
     this.tasks.born(task, cpu);
     task.fault = null;
@@ -78,7 +78,7 @@ export class Tracer implements Observer {
   /** Who is blocked reading the console; the shell, if several are. */
   consoleReader(): ConsoleReader | null {
     let reader: ConsoleReader | null = null;
-    for (const call of this.state.calls.values()) {
+    for (const call of this.state.calls) {
       if (call.name !== 'read' || call.file !== CONSOLE || !this.isBlocked(call)) continue;
       const { pid, program } = call.task;
       const isShell = /sh$|shell/.test(program) || program === this.state.firstReader;
@@ -129,8 +129,8 @@ export class Tracer implements Observer {
       procs: [],
       of: (proc) => {
         const lane = store.lanes.byPid.get(kernel.table.pid(proc));
-        const at = lane ? markAt(lane, machine.time) : -1;
-        const mark = lane && at >= 0 ? store.lanes.decode(lane.marks[at]) : null;
+        const at = lane?.marks.indexAt(machine.time) ?? -1;
+        const mark = lane && at >= 0 ? store.lanes.markOf(lane, at) : null;
         const chunk = store.chunkOf(mark?.callId ?? -1);
         const row = chunk && store.row(chunk, (mark?.callId ?? 0) - chunk.firstId);
         return {
@@ -149,7 +149,7 @@ export class Tracer implements Observer {
 
   restore({ state: saved, nextId, calls, time }: TracerSnapshot): void {
     const state = (this.tasks.state = structuredClone(saved));
-    const pending = new Map([...state.calls.values()].map((call) => [call.id, call]));
+    const pending = new Map(state.calls.map((call) => [call.id, call]));
     this.store.rewind(nextId, calls, time, pending);
     for (const { pid, program } of state.tasks.values()) {
       if (!this.store.lanes.byPid.has(pid)) this.store.lanes.open(pid, program, time, null);
@@ -168,13 +168,13 @@ export class Tracer implements Observer {
     const { state } = this;
     const task = this.tasks.current(cpu);
     const stackTop = cpu.kernelStackTop() ?? 0;
-    const stale = state.calls.get(stackTop);
+    const stale = this.tasks.callOn(stackTop);
     if (stale) this.tasks.abandon(stale);
 
     const registers = cpu.registers();
     const number = registers.eax | 0;
     const signature = this.build.calls.get(number);
-    const { name, parameters } = signature;
+    const { name, parameters, names } = signature;
     const pageDirectory = cpu.pageDirectory ?? 0;
     const caller = this.callerOf(task, pageDirectory);
     const stack = caller.memory.words(registers.esp, STACK_WORDS);
@@ -184,7 +184,7 @@ export class Tracer implements Observer {
     const call: OpenCall = {
       id: this.store.nextId,
       name,
-      names: parameters.map((parameter) => parameter.name),
+      names,
       texts: this.decoder.entry(signature, words, caller),
       waiting: false,
       slept: false,
@@ -196,15 +196,14 @@ export class Tracer implements Observer {
       file,
       task,
     };
-    const writesOneByte = name === 'write' && words[2] === 1;
-    const byte = writesOneByte ? (caller.memory.read(words[1], 1)[0] ?? null) : null;
+    const byte = name === 'write' && words[2] === 1 ? caller.memory.byte(words[1]) : null;
     const { pid, program } = task;
     const seq = this.store.calls + 1;
     this.store.begin(
       { time, cpu: cpu.index, pid, program, registers, seq, number, name, stack, byte },
       call,
     );
-    state.calls.set(stackTop, call);
+    state.calls.push(call);
     task.call = call;
     this.tasks.enter(task, 'call');
 
@@ -218,7 +217,7 @@ export class Tracer implements Observer {
   private leaveCall(cpu: CpuView, call: OpenCall): void {
     const { task, name, words, texts } = call;
     const signature = this.build.calls.get(call.number);
-    const result = cpu.registers().eax | 0;
+    const result = cpu.eax | 0;
     const failed =
       signature.returns === 'address'
         ? result === -1
@@ -239,7 +238,7 @@ export class Tracer implements Observer {
       result,
     });
     this.tasks.returning(task, call, result);
-    this.state.calls.delete(call.stackTop);
+    this.tasks.close(call);
     task.call = null;
     task.lastCall = { name, start: call.start };
   }

@@ -12,7 +12,9 @@ export class Guest {
   private output = '';
 
   constructor([executable, ...args]: string[]) {
-    this.child = spawn(executable, args, { stdio: ['pipe', 'pipe', 'inherit'] });
+    // Node reads several variables that slow its start, and the figures should not depend on the shell.
+    const env = { PATH: process.env.PATH };
+    this.child = spawn(executable, args, { env, stdio: ['pipe', 'pipe', 'inherit'] });
     this.child.on('close', () => this.gone.abort());
     this.child.stdout.on('data', (bytes) => (this.output += bytes));
   }

@@ -72,6 +72,15 @@ export function noFacts(): Facts {
 
 /** What holds at the start of a block, given what held at the end of each block that leads to it. */
 export function commonFacts([first, ...others]: readonly Facts[]): Facts {
+  if (others.length === 0) {
+    const { registers, groups, checkedPages } = first;
+    return {
+      ...first,
+      registers: [...registers],
+      groups: new Map(groups),
+      checkedPages: [...checkedPages],
+    };
+  }
   const same = (value: Relative, register: number): boolean =>
     others.every(({ registers }) => isSame(registers[register], value));
   return {

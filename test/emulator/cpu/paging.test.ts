@@ -196,6 +196,25 @@ test('a CR3 load notices every change to an entry, however many pages are in use
   ]);
 });
 
+test('a loop that changes a mapping sees the new one in its next round', () => {
+  const log = logOf(`
+    movl $1, FREE
+    movl $20, FREE + 0x1000
+    paging_on
+    mov $1000, %ecx
+    1: mov FREE, %ebx
+    mov $4, %edx
+    2: add FREE, %ebx
+    xorl $0x1000, PTE(FREE)
+    invlpg FREE
+    dec %edx
+    jnz 2b
+    dec %ecx
+    jnz 1b
+    report %ebx`);
+  expect(log).toEqual([1 + 1 + 20 + 1 + 20]);
+});
+
 test('invlpg anywhere in a 4 MB page forgets all of it, whatever has taken its place', () => {
   const log = logOf(`
     movl $1, 0x805000
