@@ -1,7 +1,8 @@
 /** Each tree here reaches for a file that the test itself put outside it. */
 import { readdirSync, readFileSync, statSync, symlinkSync, truncateSync } from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { LIMITS } from '../../toolchain/limits';
 import { workspaceStatePath } from '../../workspace/stored';
 import { editFile, tempFolder, writeFiles, type Files } from '../support/folders';
 import { built, failed, initialBytes, smallTree } from './small-tree';
@@ -147,7 +148,6 @@ describe('what would never end, or never fit, is stopped', () => {
     'mkfs.c': `#include <stdio.h>\n#include <stdlib.h>\nint main(int c, char **v) { ${body} }`,
   });
   test.each([
-    ['a mkfs that loops', mkfs('for (;;);'), /ran for more than 5 seconds/],
     ['a mkfs that recurses', mkfs('return main(c, v) + 1;'), /crashed/],
     ['a mkfs that prints', mkfs('for (;;) printf("%9999d", 0);'), /printed more than 4 MB/],
     [
@@ -161,6 +161,14 @@ describe('what would never end, or never fit, is stopped', () => {
     ['assembly that includes itself', { 'entry.S': '.include "entry.S"\n' }, /included too deeply/],
   ])('%s', async (_, files, reason) => {
     expect((await failed(smallTree(files))).errors[0].message).toMatch(reason);
+  });
+
+  test('a mkfs that loops', async () => {
+    const { hostSeconds } = LIMITS;
+    onTestFinished(() => void Object.assign(LIMITS, { hostSeconds }));
+    LIMITS.hostSeconds = 0.25;
+    const { errors } = await failed(smallTree(mkfs('for (;;);')));
+    expect(errors[0].message).toMatch(/ran for more than 0.25 seconds/);
   });
 
   test('a giant tree', async () => {

@@ -10,7 +10,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { shortName } from '../digest';
 import { Refusal, statOf } from '../sandbox';
-import { listedNames, type Cc1, type Compiled, type CompilerRun } from './cc1';
+import { listedNames, rulesIn, type Cc1, type Compiled, type CompilerRun } from './cc1';
 import { printedBeside, runLlvm, type LlvmResult } from './llvm';
 
 /** A batch that takes longer is given up, and its files meet the usual limit one by one. */
@@ -108,13 +108,14 @@ class Batch {
     const said = this.messagesByInput(messages, output !== null);
     if (!said) return null;
     // Each input's list is printed again, and longer, after each later input.
-    const lists = listedNames(printed);
+    const rules = rulesIn(printed);
+    const mains = rules.map((rule) => rule.split(/\s+/, 2)[1]);
     const results: (Compiled | null)[] = [];
     for (const index of this.runs.keys()) {
-      const names = lists.find(([main]) => main === this.input(index));
+      const rule = rules[mains.indexOf(this.input(index))] as string | undefined;
       const file = this.outputFile(index);
-      if (!names || said[index] === undefined || !statOf(file)) return [...results, null];
-      results.push(this.checked(fs.readFileSync(file), said[index], names));
+      if (!rule || said[index] === undefined || !statOf(file)) return [...results, null];
+      results.push(this.checked(fs.readFileSync(file), said[index], listedNames(rule)));
     }
     return results;
   }
@@ -127,10 +128,10 @@ class Batch {
       this.input(index),
       ...[...text.matchAll(/^# 1 "([^<].*)" 1/gm)].map(([, name]) => name),
     ]);
-    const [all] = listedNames(fs.readFileSync(path.join(this.folder, 'reads'), 'utf8'));
+    const [all] = rulesIn(fs.readFileSync(path.join(this.folder, 'reads'), 'utf8'));
     const files = (names: string[]): string =>
       this.cc1.filesNamed(names.map((name) => this.usual(name))).join('\n');
-    if (files(all) !== files(entered.flat())) return null;
+    if (files(listedNames(all)) !== files(entered.flat())) return null;
     return texts.map((text, index) =>
       /__has_|#\s*embed/.test(this.runs[index].source.toString())
         ? null

@@ -51,12 +51,12 @@ export class Cc1 {
       outputFile,
       signal,
     });
-    const [names = []] = listedNames(statOf(listFile) ? fs.readFileSync(listFile, 'utf8') : '');
+    const [rule] = rulesIn(statOf(listFile) ? fs.readFileSync(listFile, 'utf8') : '');
     return {
       output:
         output && run.args.includes('-E') ? Buffer.from(this.hide(output.toString())) : output,
       messages: this.hide(messages),
-      files: this.filesNamed(names),
+      files: this.filesNamed(listedNames(rule)),
     };
   }
 
@@ -117,13 +117,15 @@ export class Cc1 {
   }
 }
 
-/** The prerequisites of each rule that `-dependency-file` wrote. */
-export function listedNames(rules: string): string[][] {
-  return rules
-    .replace(/\\\r?\n/g, ' ')
-    .split('\n')
-    .map((rule) => rule.match(/(\\[ #]|\S)+/g) ?? [])
-    .map((words) => words.slice(1).map((word) => word.replace(/\\([ #])|\$(\$)/g, '$1$2')));
+/** The rules that `-dependency-file` wrote, each on one line. */
+export function rulesIn(text: string): string[] {
+  return text.replace(/\\\r?\n/g, ' ').split('\n');
+}
+
+/** A rule's prerequisites. */
+export function listedNames(rule: string): string[] {
+  const words = rule.match(/(\\[ #]|\S)+/g) ?? [];
+  return words.slice(1).map((word) => word.replace(/\\([ #])|\$(\$)/g, '$1$2'));
 }
 
 function pathBelow(folder: string, file: string): string | null {

@@ -3,12 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Workbench } from '../workbench';
 import { batchKey, compileBatch } from './batch';
 import { Cc1, type Compiled, type CompilerRun } from './cc1';
-
-/** Larger batches save little more, and make progress jumpy. */
-const MAX_BATCH = 32;
-
-/** Even an empty file takes as long to compile as this many bytes of source. */
-const BYTES_PER_FILE = 1500;
+import { Workload } from './workload';
 
 /** Clang would carry the effect of these from one file of a batch into the next. */
 const LASTING_PRAGMA = /pragma\W+(GCC|clang)\s+diagnostic/i;
@@ -25,12 +20,12 @@ interface Request {
 export class CompileQueue {
   private readonly cc1: Cc1;
   private waiting: Request[] = [];
-  /** The cost of the batches that are running. */
-  private underWay = 0;
+  private readonly workload: Workload;
   private headersHavePragma?: boolean;
 
   constructor(private readonly bench: Workbench) {
     this.cc1 = new Cc1(bench);
+    this.workload = new Workload(bench.lanes.count);
   }
 
   compile(run: CompilerRun, signal: AbortSignal): Promise<Compiled> {
@@ -54,8 +49,7 @@ export class CompileQueue {
       await this.bench.lanes.use(async (folder) => {
         if (!this.waiting.includes(request)) return;
         const taken = this.takeWith(request);
-        this.underWay += costOf(taken);
-        await this.run(taken, folder).finally(() => (this.underWay -= costOf(taken)));
+        await this.workload.during(runsOf(taken), () => this.run(taken, folder));
       });
     } catch (error) {
       this.waiting = this.waiting.filter((other) => other !== request);
@@ -63,14 +57,14 @@ export class CompileQueue {
     }
   }
 
-  /** Those like `first`, up to one lane's share of all the work, so that the lanes end together. */
+  /** Takes `first` off the queue, with those that are to share its process. */
   private takeWith(first: Request): Request[] {
-    const taken = [first];
-    const share = (this.underWay + costOf(this.waiting)) / this.bench.lanes.count;
-    for (const other of first.key && !first.signal.aborted ? this.waiting : []) {
-      if (taken.length === MAX_BATCH || costOf(taken) > share) break;
-      if (other !== first && other.key === first.key && !other.signal.aborted) taken.push(other);
-    }
+    const others = this.waiting.filter(
+      (other) => other !== first && other.key === first.key && !other.signal.aborted,
+    );
+    const alike = first.key && !first.signal.aborted ? [first, ...others] : [first];
+    const share = this.workload.share(runsOf(alike), runsOf(this.waiting));
+    const taken = alike.filter(({ run }) => share.includes(run));
     this.waiting = this.waiting.filter((request) => !taken.includes(request));
     return taken;
   }
@@ -86,8 +80,7 @@ export class CompileQueue {
     };
     for (const { signal } of requests) signal.addEventListener('abort', check);
     try {
-      const runs = requests.map(({ run }) => run);
-      const results = await compileBatch(this.cc1, runs, folder, unwanted.signal);
+      const results = await compileBatch(this.cc1, runsOf(requests), folder, unwanted.signal);
       for (const [index, request] of requests.entries()) {
         const result = results[index];
         if (result) {
@@ -106,9 +99,4 @@ export class CompileQueue {
   }
 }
 
-/** In bytes of source. Preprocessing costs next to nothing beside the start of its process. */
-function costOf(requests: Request[]): number {
-  return requests
-    .filter(({ run }) => run.args[0] !== '-E')
-    .reduce((sum, { run }) => sum + BYTES_PER_FILE + run.source.length, 0);
-}
+const runsOf = (requests: Request[]): CompilerRun[] => requests.map(({ run }) => run);

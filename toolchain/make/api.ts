@@ -20,14 +20,12 @@ export interface MakeOptions {
    * read and its warnings. Without one, only time stamps decide what is out of date.
    */
   journalFile?: string;
-  /** Whatever else decides what recipes produce. When it changes, every target is made again. */
-  fingerprint?: string;
   signal?: AbortSignal;
   /** Commands and their output. One command's output is never mixed with another's. */
   onLog?: (text: string) => void;
   onProgress?: (progress: BuildProgress) => void;
-  /** Hears of each target that has a recipe, by its path from the tree's top, once it is settled. */
-  onTarget?: (target: string, outcome: 'made' | 'fresh' | 'failed') => void;
+  /** Hears of each target that has a recipe, by its path from the tree's top, once it is up to date. */
+  onTarget?: (target: string, outcome: 'made' | 'fresh') => void;
 }
 
 export interface MakeResult {
@@ -39,25 +37,9 @@ export interface MakeResult {
   problems: Problem[];
 }
 
-export interface TargetDescription {
-  prerequisites: string[];
-  orderOnly: string[];
-  /** Expanded commands without their `@`, `-` and `+`; empty when there is no recipe. */
-  recipe: string[];
-  /** Where the rule stands; null for a built-in rule. */
-  file: string | null;
-  line: number | null;
-}
-
-/** `variable` and `describe` throw a MakeError when the tree is at fault. */
 export interface Makefile {
-  readonly defaultGoal: string | null;
   /** The targets that explicit rules name. */
   readonly targets: readonly string[];
-  /** The expanded value; empty when it is not defined. */
-  variable(name: string): Promise<string>;
-  /** Runs no recipe. Null when no rule, explicit or implicit, makes the target. */
-  describe(target: string): Promise<TargetDescription | null>;
   /** Makes the targets, or the default goal. It may be called again, one call at a time. */
   build(targets?: readonly string[]): Promise<MakeResult>;
 }

@@ -1,5 +1,5 @@
 import type { Problem } from '../api';
-import { LIMITS } from '../shell/budget';
+import { LIMITS } from '../limits';
 import { explainMissing, type Need } from './diagnoses';
 import { MakeError, PlacedRefusal, problemAt, withPlace } from './errors';
 import { type Plan, Planner } from './planner';
@@ -70,20 +70,6 @@ export class Builder {
 
   async hasRule(target: string): Promise<boolean> {
     return (await this.planner.plans(target, this.project.globals)).length > 0;
-  }
-
-  /** The target's task, with its prerequisites taken as they are now. */
-  async describe(target: string): Promise<Task | null> {
-    const scope = this.project.rules.scopeOf(target, this.project.globals);
-    const [plan] = await this.planner.plans(target, scope);
-    if (!plan) return null;
-    const names = (orderOnly: boolean): string[] =>
-      plan.prerequisites
-        .filter((item) => item.orderOnly === orderOnly)
-        .map(({ name }) => this.planner.find(name) ?? name);
-    const lists = { prerequisites: names(false), orderOnly: names(true) };
-    const input = { target, location: target, plan, key: '', scope, gone: [], ...lists };
-    return new Task(this.project, input);
   }
 
   /** `chain` leads from a goal to the target. Gives null for a header that is gone. */
@@ -223,14 +209,11 @@ export class Builder {
   }
 
   private async settle(task: Task, alone: boolean, signal: AbortSignal): Promise<void> {
-    const { project } = this;
     try {
       signal.throwIfAborted();
       if (task.staleness() !== null) this.showProgress(task);
       this.announce(task, await task.settle(alone, signal));
     } catch (error) {
-      if (!signal.aborted)
-        project.session.options.onTarget?.(project.shown(task.input.target), 'failed');
       throw withPlace(error, task.input.plan.place);
     }
   }

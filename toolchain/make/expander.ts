@@ -1,4 +1,5 @@
-import { checkTextLength, LIMITS } from '../shell/budget';
+import { LIMITS } from '../limits';
+import { checkTextLength } from '../shell/budget';
 import { MakeError, type Place, PlacedRefusal, withPlace } from './errors';
 import { FUNCTIONS } from './functions';
 import type { Project } from './project';

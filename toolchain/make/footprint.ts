@@ -49,7 +49,7 @@ const COMPILER = /(^|-)(gcc|cc|clang|cpp|g?as)(-[\d.]+)?$/;
 const LINKER = /(^|-)ld$/;
 const ONLY_READS =
   /(^|-)(objdump|nm|size|readelf)$|^(echo|printf|cat|grep|head|tail|wc|tr|cut|true|:|test|\[)$/;
-const WRITES_OPERANDS = /(^|-)(objcopy|strip|ar|ranlib)$|^(perl|touch|chmod|truncate)$|\.pl$/;
+const WRITES_OPERANDS = /(^|-)(strip|ar|ranlib)$|^(perl|touch|chmod|truncate)$|\.pl$/;
 
 /** Files that a compiler or linker may open without the command naming them. */
 const INCLUDABLE = /\.(h|hh|hpp|inc|def|c|ld|lds)$/;
@@ -121,6 +121,9 @@ function written(program: string, args: string[], project: Project): string[] {
       option.test(arg) ? [arg.replace(option, '') || args[at + 1] || ''] : [],
     );
   if (ONLY_READS.test(program)) return [];
+  if (/(^|-)objcopy$/.test(program)) {
+    return args.filter((arg, at) => arg[0] !== '-' && !/^-[OjRIB]$/.test(args[at - 1] ?? ''));
+  }
   if (WRITES_OPERANDS.test(program)) return operands;
   if (program === 'sed' && !args.some((arg) => /^-[-a-zE]*i/.test(arg))) return [];
   if (program === 'dd') return valuesOf(/^of=/);

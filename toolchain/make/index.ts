@@ -5,17 +5,15 @@ import { checkStreamLength } from '../shell/budget';
 import { toBuffer } from '../shell/streams';
 import type { Output } from '../shell/tool';
 import type { LoadResult, Makefile, MakeOptions, MakeResult } from './api';
-import { Builder } from './builder';
 import { ENVIRONMENT } from './builtins';
 import { MakeError, RecipeFailure, withPlace } from './errors';
 import { ProblemList } from './problem-list';
 import type { Project, Request } from './project';
-import { buildGoals, defaultGoal, loadProject } from './run';
+import { buildGoals, loadProject } from './run';
 import { Session } from './session';
 import { withTools } from './sub-make';
 
 export type * from './api';
-export { MakeError } from './errors';
 
 /** Reads the Makefile at the top of the sandbox, remaking the files that it includes. */
 export async function loadMakefile(options: MakeOptions): Promise<LoadResult> {
@@ -37,29 +35,16 @@ export async function loadMakefile(options: MakeOptions): Promise<LoadResult> {
   });
   try {
     const project = await loadProject(session, request);
-    return { status: 'loaded', makefile: present(project, await defaultGoal(project)) };
+    return { status: 'loaded', makefile: present(project) };
   } catch (error) {
     return failure(error, session, request);
   }
 }
 
-function present(project: Project, goal: string | null): Makefile {
+function present(project: Project): Makefile {
   const { session, request } = project;
-  const blamed = (error: unknown): never => {
-    throw withPlace(error, null);
-  };
-  async function describe(target: string) {
-    const task = await (await Builder.create(project)).describe(target);
-    if (!task) return null;
-    const { prerequisites, orderOnly, plan } = task.input;
-    const recipe = (await task.expand()).map(({ text }) => text);
-    return { prerequisites, orderOnly, recipe, ...(plan.place ?? { file: null, line: null }) };
-  }
   return {
-    defaultGoal: goal,
     targets: [...project.rules.explicit.keys()].filter((name) => !/^\.[A-Z_]+$/.test(name)),
-    variable: (name) => project.expander().variable(name).catch(blamed),
-    describe: (target) => describe(target).catch(blamed),
     async build(targets = []) {
       try {
         await buildGoals(project, targets);

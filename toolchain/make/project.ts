@@ -1,7 +1,8 @@
 import path from 'node:path';
+import { LIMITS } from '../limits';
 import { Refusal, type Sandbox, TREE_ROOT } from '../sandbox';
 import type { ShellHost } from '../shell';
-import { checkTextLength, LIMITS } from '../shell/budget';
+import { checkTextLength } from '../shell/budget';
 import { glob, hasWildcard } from '../shell/glob';
 import { readFile } from '../shell/streams';
 import { type Output, ToolError, type ToolResolver } from '../shell/tool';

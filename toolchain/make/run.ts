@@ -1,5 +1,5 @@
 /** One run of make: read the Makefile, remake its includes, and make the goals. */
-import { LIMITS } from '../shell/budget';
+import { LIMITS } from '../limits';
 import { hasWildcard } from '../shell/glob';
 import { Builder } from './builder';
 import { MakeError, PlacedRefusal, RecipeFailure } from './errors';
@@ -60,7 +60,7 @@ async function attempt(project: Project, includes: Include[]): Promise<boolean> 
   }
 }
 
-export async function defaultGoal(project: Project): Promise<string | null> {
+async function defaultGoal(project: Project): Promise<string | null> {
   return wordsOf(await project.expander().variable('.DEFAULT_GOAL'))[0] ?? null;
 }
 

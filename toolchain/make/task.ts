@@ -65,13 +65,9 @@ export class Task {
     const wanted = (name: string): boolean => recurses || names.has(name);
     const env = recurses || names.size > 0 ? await project.environmentFor(context, wanted) : {};
     const seen = Object.entries(env).filter(([name]) => wanted(name));
-    const parts = [project.session.options.fingerprint, text, seen.sort()];
+    const parts = [text, seen.sort()];
     this.signature = createHash('sha256').update(JSON.stringify(parts)).digest('base64');
     this.exact = preview.exact;
-  }
-
-  async expand(newer = this.input.prerequisites): Promise<RecipeCommand[]> {
-    return expandRecipe(this.input.plan.recipe, this.context(newer));
   }
 
   /** Null if the task must run alone. */
@@ -183,7 +179,9 @@ export class Task {
     // `$?` holds everything when the target cannot be trusted to have the older ones in it.
     const trusted = !this.phony && (!this.entry || record?.signature === this.signature);
     const changed = trusted ? this.newerPrerequisites() : input.prerequisites;
-    const commands = this.exact ? this.commands : await this.expand(changed);
+    const commands = this.exact
+      ? this.commands
+      : await expandRecipe(input.plan.recipe, this.context(changed));
     const before = files.stamp(this.path);
     const ours = before === 'missing' || this.isUntouchedProduct();
     const [reads, writes] = [new Set<string>(), new Set<string>()];

@@ -1,41 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { LIMITS, MEGABYTE } from '../limits';
 import { Refusal } from '../sandbox';
-
-export const MEGABYTE = 1024 * 1024;
-
-/**
- * A tree is untrusted, so all that it can repeat or grow has a ceiling. They count work, not time,
- * so a tree gets the same answer on every computer. Course trees stay far below each of them.
- */
-export const LIMITS = {
-  /** Shell commands in one build. */
-  commands: 100_000,
-  /** Runs of the compiler and the other supplied tools in one build. */
-  toolRuns: 5_000,
-  /** Those of them that a `while` or `until` loop starts. */
-  toolRunsInLoops: 100,
-  /** Characters expanded or scanned, and steps of pattern matching, in one build. */
-  work: 100_000_000,
-  /** Shell constructs, functions and scripts inside one another. */
-  shellDepth: 100,
-  /** One variable, expansion or Makefile. */
-  textLength: 4 * MEGABYTE,
-  /** What one pipe holds, or one build prints. */
-  streamBytes: 32 * MEGABYTE,
-  fileBytes: 256 * MEGABYTE,
-  writtenBytes: 1024 * MEGABYTE,
-  /** Files and folders that recipes create or overwrite in one build. */
-  writtenFiles: 20_000,
-  /** Variables and functions of make inside one another. */
-  expansionDepth: 400,
-  includeDepth: 32,
-  /** `$(MAKE)` inside `$(MAKE)`. */
-  makeDepth: 16,
-  /** How often remade includes may cause a Makefile to be read again. */
-  restarts: 8,
-  /** Targets in one chain of prerequisites. */
-  prerequisiteDepth: 500,
-} as const;
 
 /** Long enough to cost nothing, short enough that Cancel feels immediate. */
 const SLICE_MILLISECONDS = 20;
@@ -92,8 +57,10 @@ export class Budget {
       );
     }
     this.writtenBytes += added;
-    if (this.writtenBytes <= LIMITS.writtenBytes) return;
-    throw new Refusal(`the build wrote more than ${figure(LIMITS.writtenBytes / MEGABYTE)} MB`);
+    if (this.writtenBytes <= LIMITS.shellWrittenBytes) return;
+    throw new Refusal(
+      `the build wrote more than ${figure(LIMITS.shellWrittenBytes / MEGABYTE)} MB`,
+    );
   }
 
   /** Lets the process hear of a cancellation during a long computation, and throws if it has. */

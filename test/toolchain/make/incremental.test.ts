@@ -40,12 +40,11 @@ test('a source dated in the future is not compiled every time', async () => {
   expect(await remade(folder)).toEqual([]);
 });
 
-test('a changed recipe or fingerprint counts, and an unused variable does not', async () => {
+test('a changed recipe counts, and an unused variable does not', async () => {
   const folder = await built();
   expect(await remade(folder, { variables: { CPUS: '1' } })).toEqual([]);
   expect(await remade(folder, { variables: { EXTRA: 'MLFQ' } })).toEqual(['a.o', 'image']);
   expect(read(folder, 'a.o')).toBe('MLFQ\na\n');
-  expect(await remade(folder, { fingerprint: 'debug' })).toEqual(['a.o', 'b.o', 'image']);
 });
 
 test('a file that a recipe read counts, though no rule lists it', async () => {
@@ -154,18 +153,9 @@ test('warnings come back for fresh targets, also from $(MAKE)', async () => {
   expect(await make(folder, { tools })).toMatchObject({ made: [], problems: first.problems });
 });
 
-test('a Makefile answers questions without running a recipe', async () => {
+test('a Makefile tells its targets without running a recipe', async () => {
   const folder = makeFolder(TREE);
-  const { makefile } = await loadMakefile({ ...optionsFor(folder), variables: { EXTRA: '-g' } });
-  expect([makefile.defaultGoal, makefile.targets]).toEqual(['image', ['image']]);
-  expect(await makefile.variable('CURDIR')).toBe('/xv6');
-  expect(await makefile.describe('nothing')).toBeNull();
-  expect(await makefile.describe('a.o')).toEqual({
-    prerequisites: ['a.c'],
-    orderOnly: [],
-    recipe: ['echo -g | cat - a.c shared.h > a.o'],
-    file: 'Makefile',
-    line: 3,
-  });
+  const { makefile } = await loadMakefile(optionsFor(folder));
+  expect(makefile.targets).toEqual(['image']);
   expect(fs.existsSync(path.join(folder, 'a.o'))).toBe(false);
 });
