@@ -4,6 +4,7 @@ import './ui/controls.css';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import type { WorkspaceInfo } from '../electron/contract/workspace';
+import { offerClipboardMenus } from './core/context-menu';
 import { register, registry } from './core/feature';
 import { listenForKeys } from './core/keys';
 import { publishMenu } from './core/menu';
@@ -26,6 +27,7 @@ const OPENING_MILLISECONDS = 1000;
 async function start(): Promise<void> {
   [...features, workbench(features)].forEach(register);
   listenForKeys();
+  offerClipboardMenus();
   void windowSettled.then(publishMenu);
   followTasks();
   onMain('window.recovered', () =>

@@ -24,10 +24,11 @@ export function openKeptDisks(tree: string, images: readonly (string | null)[]):
   const folder = disksFolder(tree);
   const slots = freshDisks(images).map((built, position) => {
     if (built === null) return null;
-    const file = path.join(folder, `${position}-${digest(built)}.img`);
+    const original = digest(built);
+    const file = path.join(folder, `${position}-${original}.img`);
     const isKept = statSync(file, { throwIfNoEntry: false })?.size === built.length;
     const bytes = isKept ? readFileSync(file) : built;
-    return { file, bytes, saved: digest(bytes) };
+    return { file, bytes, saved: isKept ? digest(bytes) : original };
   });
   for (const name of existsSync(folder) ? readdirSync(folder) : []) {
     const file = path.join(folder, name);

@@ -20,7 +20,6 @@ export function codeService({ tree, onStop }: Context<BuilderEvents>): Service<t
   return {
     files: async () => [...(await texts.read()).texts.keys()],
     symbols: async (unsaved) => (await symbols(unsaved)).all(),
-    find: async (name, file, unsaved) => (await symbols(unsaved)).find(name, file ?? undefined),
     outline: async (path, unsaved) => (await symbols(unsaved)).outline(path),
     definitions: async (place, unsaved) => (await symbols(unsaved)).definitions(place),
     references: async (place, unsaved) => (await symbols(unsaved)).references(place),
@@ -37,8 +36,10 @@ export function codeService({ tree, onStop }: Context<BuilderEvents>): Service<t
     },
     planReplacement: async (files, unsaved) => planReplacement(await texts.read(unsaved), files),
 
-    checkSyntax: (file, unsaved) =>
-      checker.check({ file, unsaved, variables: readSettings(tree).variables }),
+    checkSyntax(file, unsaved) {
+      const { variables, debugBuild } = readSettings(tree);
+      return checker.check({ file, unsaved, variables, debug: debugBuild });
+    },
     cancelCheck: () => checker.cancel(),
   };
 }

@@ -36,8 +36,6 @@ export const code = {
   /** The text files, without what a build left among them. */
   files: method().returns<string[]>(),
   symbols: method(unsaved).returns<SymbolListing[]>(),
-  /** The definitions of a name: first in the file, if one is given, then in the kernel. */
-  find: method(z.string(), workspacePath.nullable(), unsaved).returns<SymbolInfo[]>(),
   outline: method(workspacePath, unsaved).returns<OutlineItem[]>(),
   definitions: method(place, unsaved).returns<SymbolInfo[]>(),
   references: method(place, unsaved).returns<FileMatches[]>(),

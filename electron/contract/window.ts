@@ -9,11 +9,20 @@ const menuEntry = z.object({
   title: z.string().max(200),
   menu: z.enum(MENU_NAMES),
   group: z.string().max(100),
+  submenu: z.string().max(100).optional(),
   keys: z.string().max(50).optional(),
   enabled: z.boolean(),
   checked: z.boolean().optional(),
 });
 export type MenuEntry = z.output<typeof menuEntry>;
+
+/** A title, null for a line, or something that Electron carries out by itself. */
+const popUpItem = z.union([
+  z.string().max(200),
+  z.null(),
+  z.object({ role: z.enum(['cut', 'copy', 'paste']) }),
+]);
+export type PopUpItem = z.output<typeof popUpItem>;
 
 export const theme = z.enum(['system', 'light', 'dark']);
 export type Theme = z.output<typeof theme>;
@@ -25,11 +34,10 @@ export const window = {
   /** For every window, and for later runs. */
   setTheme: method(theme).returns(),
   zoom: method(z.enum(['in', 'out', 'reset'])).returns(),
-  /** Shows a native menu at a point of the page. Null is a line. Returns the chosen index, or null. */
-  popUpMenu: method(
-    z.array(z.string().max(200).nullable()).max(50),
-    z.object({ x: z.number(), y: z.number() }),
-  ).returns<number | null>(),
+  /** Shows a native menu at a point of the page. Returns the chosen index, or null. */
+  popUpMenu: method(z.array(popUpItem).max(50), z.object({ x: z.number(), y: z.number() })).returns<
+    number | null
+  >(),
   /** The answer to `window.closing`: whether the window may close. */
   answerClose: method(z.boolean()).returns(),
   copyText: method(z.string()).returns(),

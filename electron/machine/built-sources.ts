@@ -1,4 +1,4 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { diffArrays } from 'diff';
 import type { SourceLocation } from '../../inspect/types';
@@ -24,17 +24,17 @@ export class BuiltSources {
   ) {}
 
   /** Reads them all now, because the next build overwrites them. */
-  static async read(folder: string): Promise<BuiltSources> {
+  static read(folder: string): BuiltSources {
     const texts = new Map<string, string>();
-    async function visit(parts: string[]): Promise<void> {
-      for (const entry of await readdir(path.join(folder, ...parts), { withFileTypes: true })) {
+    function visit(parts: string[]): void {
+      for (const entry of readdirSync(path.join(folder, ...parts), { withFileTypes: true })) {
         const name = [...parts, entry.name];
-        if (entry.isDirectory() && parts.length < DEEPEST_FOLDER) await visit(name);
+        if (entry.isDirectory() && parts.length < DEEPEST_FOLDER) visit(name);
         else if (entry.isFile() && SOURCE_FILE.test(entry.name))
-          texts.set(name.join('/'), await readFile(path.join(folder, ...name), 'utf8'));
+          texts.set(name.join('/'), readFileSync(path.join(folder, ...name), 'utf8'));
       }
     }
-    await visit([]);
+    visit([]);
     return new BuiltSources(folder, texts);
   }
 

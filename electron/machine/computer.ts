@@ -48,10 +48,8 @@ export class Computer {
 
   async boot(): Promise<void> {
     const products = await this.context.host.products.get();
-    const [build, sources] = await Promise.all([
-      loadBuild(products),
-      BuiltSources.read(products.buildFolder),
-    ]);
+    const build = await loadBuild(products);
+    const sources = BuiltSources.read(products.buildFolder);
     this.powerCycle(() => ({
       build,
       sources,

@@ -1,5 +1,5 @@
 import { app, Menu, type BrowserWindow, type MenuItemConstructorOptions as Item } from 'electron';
-import { MENU_NAMES, type MenuEntry, type MenuName } from '../contract/window';
+import { MENU_NAMES, type MenuEntry, type MenuName, type PopUpItem } from '../contract/window';
 
 const isMac = process.platform === 'darwin';
 
@@ -12,7 +12,7 @@ const ROLES: Partial<Record<MenuName, Record<string, Item[]>>> = {
     ],
   },
   Edit: { '2-clipboard': [{ role: 'cut' }, { role: 'copy' }, { role: 'paste' }] },
-  View: { '6-screen': [{ role: 'togglefullscreen', label: 'Full screen' }] },
+  View: { '4-look': [{ role: 'togglefullscreen', label: 'Full screen' }] },
 };
 
 /** A window's native menu, made from the commands that its page has registered. */
@@ -41,10 +41,36 @@ export class WindowMenu {
     else if (this.browser.isFocused()) Menu.setApplicationMenu(this.menu);
   }
 
+  /** Shows a context menu at a point of the page. Resolves to the index of the chosen title, or null. */
+  popUp(items: PopUpItem[], { x, y }: { x: number; y: number }): Promise<number | null> {
+    const factor = this.browser.webContents.getZoomFactor();
+    return new Promise((resolve) => {
+      const template = items.map((item, index): Item =>
+        typeof item === 'string'
+          ? { label: item, click: () => resolve(index) }
+          : (item ?? { type: 'separator' }),
+      );
+      Menu.buildFromTemplate(template).popup({
+        window: this.browser,
+        x: Math.round(x * factor),
+        y: Math.round(y * factor),
+        // Some systems close the menu before they tell of the click.
+        callback: () => setTimeout(resolve, 200, null),
+      });
+    });
+  }
+
   private itemsOf(name: MenuName, entries: MenuEntry[]): Item[] {
     const groups = new Map(Object.entries(ROLES[name] ?? {}));
     for (const entry of entries.filter(({ menu }) => menu === name)) {
-      groups.set(entry.group, [...(groups.get(entry.group) ?? []), this.itemFor(entry)]);
+      const [group, item] = [groups.get(entry.group) ?? [], this.itemFor(entry)];
+      const parent = group.find(({ label }) => entry.submenu && label === entry.submenu);
+      if (parent) (parent.submenu as Item[]).push(item);
+      else
+        groups.set(entry.group, [
+          ...group,
+          entry.submenu ? { label: entry.submenu, submenu: [item] } : item,
+        ]);
     }
     return [...groups]
       .sort(([a], [b]) => (a < b ? -1 : 1))

@@ -1,4 +1,4 @@
-import { app, clipboard, dialog, Menu, nativeTheme } from 'electron';
+import { app, clipboard, dialog, nativeTheme } from 'electron';
 import { existsSync } from 'node:fs';
 import { shippedPath, statePath } from '../../workspace/app-paths';
 import type { Service } from '../contract/define';
@@ -27,21 +27,7 @@ export function windowService(window: AppWindow): Service<typeof contract> {
       updatePreferences({ zoom });
       for (const each of AppWindow.all) each.setZoom(zoom);
     },
-    popUpMenu: (titles, { x, y }) =>
-      new Promise((resolve) => {
-        const factor = window.browser.webContents.getZoomFactor();
-        Menu.buildFromTemplate(
-          titles.map((label, index) =>
-            label === null ? { type: 'separator' } : { label, click: () => resolve(index) },
-          ),
-        ).popup({
-          window: window.browser,
-          x: Math.round(x * factor),
-          y: Math.round(y * factor),
-          // Some systems close the menu before they tell of the click.
-          callback: () => setTimeout(resolve, 200, null),
-        });
-      }),
+    popUpMenu: (items, point) => window.menu.popUp(items, point),
     answerClose: (mayClose) => window.onCloseAnswered(mayClose),
     copyText: (text) => clipboard.writeText(text),
     async showAbout() {

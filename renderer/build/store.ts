@@ -1,7 +1,7 @@
 import type { BuildOutcome } from '../../electron/contract/builder';
 import type { BuildProgress } from '../../toolchain/api';
 import { showView } from '../core/layout';
-import { attempt, notify } from '../core/notifications';
+import { attempt, dismissAbout, notify } from '../core/notifications';
 import { builder, main, onBuilder, onMain } from '../core/services';
 import { createStore } from '../core/store';
 import { openFile } from '../editor/open-file';
@@ -37,6 +37,7 @@ export async function saveAndBuild(): Promise<boolean> {
   // A second press may have got here first, while the files were being saved.
   if (useBuild.getState().status === 'building') return false;
   useBuild.setState({ status: 'building', progress: null, log: '' });
+  dismissAbout('next-build');
   const started = performance.now();
   const recording = main.history.recordBuild();
   let outcome: BuildOutcome = { status: 'failed', problems: [] };

@@ -10,8 +10,10 @@ export interface Command {
   icon?: string;
   /** Such as `F5` or `Mod+Shift+B`. `Mod` is Cmd on macOS and Ctrl elsewhere. Menus show the first. */
   keys?: string[];
-  /** Groups are sorted by name and have a line between them. */
-  menu?: { name: MenuName; group: string };
+  /** Groups are sorted by name and have a line between them. Submenus keep a menu within a small screen. */
+  menu?: { name: MenuName; group: string; submenu?: string };
+  /** Its group in the context menu of a file's text, where it is listed while it is enabled. */
+  editorMenu?: string;
   /** Whether it works on the welcome screen too. */
   withoutWorkspace?: boolean;
   /** Both read stores, and are asked again whenever one changes. */

@@ -34,6 +34,7 @@ function menuEntries(): MenuEntry[] {
           title: command.title,
           menu: command.menu.name,
           group: command.menu.group,
+          submenu: command.menu.submenu,
           keys: command.keys?.[0],
           enabled: isEnabled(command),
           checked: command.checked?.(),

@@ -4,9 +4,15 @@ import type { Command } from '../core/feature';
 import { machine } from '../core/services';
 import { useTabs } from '../core/tabs';
 import { useMachine } from '../machine/store';
-import { addFunctionBreakpoint, editConditionAt, goToLast } from './actions';
+import {
+  addFunctionBreakpoint,
+  addWatch,
+  editConditionAt,
+  goToLast,
+  goToLastWrite,
+} from './actions';
 import { listBreakpoints, removeBreakpoint, toggleBreakpoint } from './breakpoints';
-import { cursorLocation } from './editor/places';
+import { cursorLocation, expressionAtCursor } from './editor/places';
 import { chooseDisassembly, stepsByInstruction } from './reveal';
 import { isStopped, pastTime, useDebug } from './store';
 import { openMemory } from './tabs/memory';
@@ -53,10 +59,20 @@ function atCursor(work: (location: SourceLocation) => unknown): () => unknown {
   };
 }
 
-const forwards = { name: 'Run', group: '3-forwards' } as const;
-const backwards = { name: 'Run', group: '4-backwards' } as const;
+function onExpression(
+  verb: string,
+  title: string,
+  work: (expression: string) => unknown,
+  enabled = () => isInFile() && isStopped(),
+): Command {
+  const run = () => work(expressionAtCursor());
+  return { id: `debug.${verb}`, title, editorMenu: '3-debug', enabled, run };
+}
+
+const forwards = { name: 'Run', group: '3-steps' } as const;
+const backwards = { name: 'Run', group: '4-backwards', submenu: 'Go backwards' } as const;
 const breaking = { name: 'Run', group: '5-breakpoints' } as const;
-const looking = { name: 'View', group: '5-debug' } as const;
+const looking = { name: 'View', group: '2-3' } as const;
 
 export const commands: Command[] = [
   ...MOTIONS.flatMap(([motion, keys, title, icon, backTitle, backIcon]): Command[] => [
@@ -84,6 +100,7 @@ export const commands: Command[] = [
     title: 'Run to cursor',
     keys: ['Mod+F10'],
     menu: forwards,
+    editorMenu: '3-debug',
     enabled: () => canGoOn() && isInFile(),
     run: atCursor((location) => machine.debug.runTo(location)),
   },
@@ -131,9 +148,13 @@ export const commands: Command[] = [
     title: 'Conditional breakpoint…',
     keys: ['Shift+F9'],
     menu: breaking,
+    editorMenu: '3-debug',
     enabled: isInFile,
     run: atCursor(editConditionAt),
   },
+  onExpression('watch', 'Add to watch', addWatch, isInFile),
+  onExpression('watchpoint', 'Stop when it changes', machine.debug.addWatchpoint),
+  onExpression('lastWrite', 'Who last wrote this?', goToLastWrite),
   {
     id: 'debug.functionBreakpoint',
     title: 'Function breakpoint…',

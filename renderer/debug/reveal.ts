@@ -22,6 +22,8 @@ export function revealStops(): void {
   useDebug.subscribe(({ view }, { view: before }) => {
     if (!view?.stop || view === before || quietWork > 0) return;
     if (EVERYDAY_REASONS.includes(view.stop.reason) && !isDebugging()) return;
+    // A halted kernel is in the loop at the end of `panic`. The banner's links lead to the cause.
+    if (view.stop.reason === 'halt' && !isSameStop(view, before)) return;
     attempt(() =>
       isSameStop(view, before) || view.stop?.reason === 'step' ? revealFrame() : revealStop(),
     );

@@ -30,6 +30,7 @@ export function commonOptions(): monaco.editor.IEditorOptions {
     scrollBeyondLastLine: false,
     scrollbar: { verticalScrollbarSize: 10, horizontalScrollbarSize: 10, useShadows: false },
     overviewRulerBorder: false,
+    hideCursorInOverviewRuler: true,
     stickyScroll: { enabled: false },
     fixedOverflowWidgets: true,
     // Only newer Chromiums have this input method. Without it, typing works alike on every Electron.

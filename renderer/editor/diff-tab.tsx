@@ -55,6 +55,7 @@ function getDiffEditor(): monaco.editor.IStandaloneDiffEditor {
     ...commonOptions(),
     // In a narrow pane the two sides' numbers stand next to each other.
     lineNumbersMinChars: 5,
+    lineDecorationsWidth: 18,
     readOnly: true,
     ignoreTrimWhitespace: false,
     renderOverviewRuler: false,

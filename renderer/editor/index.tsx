@@ -6,6 +6,7 @@ import { createRememberedStore } from '../core/remembered';
 import { onMain } from '../core/services';
 import { useTabs } from '../core/tabs';
 import { getEditor, saveViewState, useCursor } from './code-editor';
+import { offerContextMenus } from './context-menu';
 import { diffTab, refreshDiffs } from './diff-tab';
 import { getDocument, useDocuments } from './documents';
 import { writeDrafts } from './drafts';
@@ -62,10 +63,6 @@ export const editor: Feature = {
     editorCommand('editor.replace', 'Replace', 'editor.action.startFindReplaceAction', {
       menu: { name: 'Edit', group: '3-find' },
     }),
-    editorCommand('editor.goToLine', 'Go to line…', 'editor.action.gotoLine', {
-      keys: ['Ctrl+G'],
-      menu: { name: 'Go', group: '3-line' },
-    }),
     editorCommand('editor.comment', 'Comment or uncomment lines', 'editor.action.commentLine', {
       menu: { name: 'Edit', group: '4-lines' },
     }),
@@ -86,6 +83,7 @@ export const editor: Feature = {
   start() {
     registerLanguages();
     followTheme();
+    offerContextMenus();
     if (useWrapping.getState().on) applyWrapping();
     reopenUnsaved();
     announceHiddenChanges();

@@ -20,7 +20,7 @@ export function OutsideChangeBanner({ path }: { path: string }) {
       <Icon name="warning" className="severity-warning" />
       {change === 'gone' ? (
         <>
-          <p>{name} is no longer on disk.</p>
+          <p>{name} is no longer on disk, or cannot be read.</p>
           <Button onClick={() => attempt(() => saveDocuments([path]))}>Save it again</Button>
         </>
       ) : (

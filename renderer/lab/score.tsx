@@ -1,3 +1,4 @@
+import { formatMoment } from '../core/format';
 import { showView } from '../core/layout';
 import { Button, CommandButton } from '../ui/button';
 import { type LastCheck, useLab, useLabWork } from './store';
@@ -70,9 +71,5 @@ export function ScoreHeader() {
 function describeAge(lastCheck: LastCheck | null, isStale: boolean): string {
   if (!lastCheck) return 'Each part is scored on its own.';
   if (isStale) return 'The files have changed since this check.';
-  const when = new Date(lastCheck.time).toLocaleString([], {
-    dateStyle: 'medium',
-    timeStyle: 'short',
-  });
-  return `Checked ${when}`;
+  return `Last check: ${formatMoment(lastCheck.time, 'short')}`;
 }

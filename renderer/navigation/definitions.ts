@@ -31,13 +31,6 @@ export async function goToDefinition(place: Place): Promise<void> {
   ]);
 }
 
-/** For links from outside the editor: opens a function or other global, in `file` if it is there. */
-export async function goToSymbol(name: string, file: string | null = null): Promise<void> {
-  const [found] = await builder.code.find(name, file, unsavedTexts());
-  if (!found) throw new Error(`No file of this tree defines ${name}.`);
-  return goTo(found);
-}
-
 /** Ctrl-click, or Cmd-click. Monaco's own needs every target file loaded, to preview it. */
 export function followModifiedClicks(): void {
   const editor = getEditor();

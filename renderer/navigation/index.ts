@@ -1,13 +1,11 @@
-import { runCommand } from '../core/commands';
 import type { Command, Feature } from '../core/feature';
 import { isMac } from '../core/keys';
-import { getEditor } from '../editor/code-editor';
 import { followModifiedClicks, goToDefinition } from './definitions';
 import { activePath, cursorPlace } from './editor-state';
 import { retrace, useJumps } from './history';
 import './navigation.css';
 import { Outline } from './outline';
-import { CODE_LANGUAGES, registerProviders } from './providers';
+import { registerProviders } from './providers';
 import { findReferences, References } from './references';
 
 const AT_CURSOR: Command[] = [
@@ -21,6 +19,7 @@ const AT_CURSOR: Command[] = [
 ].map(({ at, ...command }) => ({
   ...command,
   menu: { name: 'Go', group: '2-symbol' },
+  editorMenu: '1-symbol',
   enabled: () => activePath() !== null,
   run() {
     const place = cursorPlace();
@@ -47,16 +46,6 @@ export const navigation: Feature = {
   start() {
     registerProviders();
     followModifiedClicks();
-    AT_CURSOR.forEach(({ id, title }, order) =>
-      getEditor().addAction({
-        id,
-        label: title,
-        precondition: CODE_LANGUAGES.map((language) => `editorLangId == ${language}`).join(' || '),
-        contextMenuGroupId: 'navigation',
-        contextMenuOrder: order,
-        run: () => runCommand(id),
-      }),
-    );
   },
 };
 

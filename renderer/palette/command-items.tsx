@@ -6,7 +6,7 @@ import { activePath } from '../navigation/editor-state';
 import type { PickItem } from './quick-pick';
 
 /** Actions of Monaco's that the app has its own command for, or that mean nothing here. */
-const HIDDEN_ACTIONS = /^(navigation\.|actions\.find$)|gotoLine|startFindReplace|debug/i;
+const HIDDEN_ACTIONS = /^actions\.find$|startFindReplace|debug/i;
 
 /** Ids, the latest first. */
 let recent: string[] = [];

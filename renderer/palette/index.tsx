@@ -1,11 +1,9 @@
 /** The command palette and quick open: one box, whose first character says what it lists. */
 import type { Command, Feature } from '../core/feature';
-import { runCommand } from '../core/commands';
 import { baseName } from '../core/format';
 import { builder } from '../core/services';
 import { useTabs } from '../core/tabs';
 import { useWorkspace } from '../core/workspace';
-import { monaco } from '../editor/monaco';
 import { activePath, unsavedTexts } from '../navigation/editor-state';
 import { goTo } from '../navigation/history';
 import { symbolItem } from '../navigation/symbol-item';
@@ -70,6 +68,7 @@ export const palette: Feature = {
       title: 'Command palette…',
       keys: ['Mod+Shift+P', 'F1'],
       menu: { name: 'View', group: '1-palette' },
+      editorMenu: '4-palette',
       withoutWorkspace: true,
       run: () => quickPick(useWorkspace.getState().workspace ? MODES : [COMMANDS], '>'),
     },
@@ -79,12 +78,9 @@ export const palette: Feature = {
       ...opener('outline', 'Go to symbol in file…', ['Mod+Shift+O'], '@'),
       enabled: () => activePath() !== null,
     },
+    { ...opener('line', 'Go to line…', ['Ctrl+G'], ':'), enabled: () => activePath() !== null },
   ],
   start() {
-    // The editor's context menu would otherwise open a palette of Monaco's own.
-    monaco.editor.registerCommand('editor.action.quickCommand', () =>
-      runCommand('palette.commands'),
-    );
     useTabs.subscribe(() => {
       const path = activePath();
       if (path === null) return;

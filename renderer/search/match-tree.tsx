@@ -109,7 +109,10 @@ export function MatchTree({ label, files, open = selectMatch, actions, onKey }: 
         {(row) => (
           <>
             {row.match ? (
-              <MatchText {...row.match} />
+              <>
+                <MatchText {...row.match} />
+                <span className="match-line muted">{row.match.line}</span>
+              </>
             ) : (
               <FileText file={row.file} isOpen={!collapsed.has(row.file.path)} />
             )}

@@ -23,8 +23,8 @@ const PID_COLOURS = [
   '--code-function',
   '--code-number',
   '--code-type',
-  '--code-keyword',
   '--code-string',
+  '--code-keyword',
 ];
 
 interface CallRowProps {

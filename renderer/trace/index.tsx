@@ -22,6 +22,7 @@ export const trace: Feature = {
       id: 'trace.closeSaved',
       title: 'Close saved trace',
       icon: 'close',
+      enabled: () => Boolean(useTraceSource.getState().source?.saved),
       run: () => machine.trace.closeSaved(),
     },
     {

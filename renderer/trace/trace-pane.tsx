@@ -14,6 +14,7 @@ export function TracePane({ visible }: ViewProps) {
   const generation = useTraceSource(({ source }) => source?.generation);
   const showSummary = useTraceView((view) => view.showSummary);
   const selectedId = useTraceView((view) => view.selected?.id);
+  const showsList = visible && !showSummary;
   if (generation === undefined) {
     return (
       <EmptyState icon="list-flat">
@@ -26,14 +27,12 @@ export function TracePane({ visible }: ViewProps) {
     <>
       <TraceNotices />
       <FilterBar visible={visible} />
-      {showSummary ? (
-        <Summary visible={visible} />
-      ) : (
-        <>
-          <CallList key={generation} visible={visible} />
-          {selectedId !== undefined && <CallDetails id={selectedId} visible={visible} />}
-        </>
-      )}
+      {showSummary && <Summary visible={visible} />}
+      {/* The list stays behind the summary, so that it keeps its place. */}
+      <div className="column fill" hidden={showSummary}>
+        <CallList key={generation} visible={showsList} />
+        {selectedId !== undefined && <CallDetails id={selectedId} visible={showsList} />}
+      </div>
     </>
   );
 }

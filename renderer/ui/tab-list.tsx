@@ -4,7 +4,14 @@ const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: 
 
 /** A row or column of `role="tab"` elements, which the arrow keys move between. */
 export function TabList(props: ComponentProps<'div'>) {
-  return <div role="tablist" onKeyDown={moveBetweenTabs} {...props} />;
+  return (
+    <div
+      role="tablist"
+      onWheel={(event) => (event.currentTarget.scrollLeft += event.deltaY)}
+      onKeyDown={moveBetweenTabs}
+      {...props}
+    />
+  );
 }
 
 function moveBetweenTabs(event: KeyboardEvent<HTMLElement>): void {

@@ -1,4 +1,4 @@
-import { useEffect, useRef } from 'react';
+import { useEffect, useRef, useState } from 'react';
 import { getCommand, useDerived } from '../core/commands';
 import { showContextMenu } from '../core/context-menu';
 import { registry, type Tab } from '../core/feature';
@@ -9,7 +9,7 @@ import { ErrorBoundary } from '../ui/error-boundary';
 import { Icon } from '../ui/icon';
 import { TabList } from '../ui/tab-list';
 
-const HINTED_COMMANDS = ['build.run', 'view.console', 'view.files'];
+const HINTED_COMMANDS = ['build.run', 'palette.files', 'palette.commands', 'view.console'];
 
 /** The tab that the user is dragging to another place. */
 let dragged: Tab | null = null;
@@ -21,11 +21,7 @@ export function EditorArea() {
     <section className="area column" aria-label="Editor">
       {active && kind ? (
         <>
-          <TabList
-            className="editor-tabs"
-            aria-label="Open tabs"
-            onWheel={(event) => (event.currentTarget.scrollLeft += event.deltaY)}
-          >
+          <TabList className="editor-tabs" aria-label="Open tabs">
             {tabs.map((tab) => (
               <EditorTab key={`${tab.kind}:${tab.input}`} tab={tab} active={tab === active} />
             ))}
@@ -46,14 +42,22 @@ function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
   const dirty = useDerived(() => kind?.isDirty?.(tab.input));
   const ref = useRef<HTMLButtonElement>(null);
   useEffect(() => {
-    if (active) ref.current?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+    const element = ref.current;
+    if (!active || !element) return;
+    // It is called at once, and again whenever the row of tabs changes its width.
+    const observer = new ResizeObserver(() =>
+      element.scrollIntoView({ block: 'nearest', inline: 'nearest' }),
+    );
+    observer.observe(element.parentElement!);
+    return () => observer.disconnect();
   }, [active]);
+  const [isDropTarget, setDropTarget] = useState(false);
   const close = () => attempt(() => closeTab(tab));
   return (
     <button
       ref={ref}
       role="tab"
-      className={dirty ? 'dirty' : undefined}
+      className={`${dirty ? 'dirty' : ''} ${isDropTarget ? 'drop-target' : ''}`}
       title={tab.input}
       aria-label={dirty ? `${tab.title}, unsaved` : tab.title}
       aria-selected={active}
@@ -72,8 +76,15 @@ function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
       draggable
       onDragStart={() => (dragged = tab)}
       onDragEnd={() => (dragged = null)}
-      onDragOver={(event) => dragged && event.preventDefault()}
-      onDrop={() => dragged && moveTab(dragged, useTabs.getState().tabs.indexOf(tab))}
+      onDragOver={(event) => {
+        if (dragged) event.preventDefault();
+        setDropTarget(dragged !== null && dragged !== tab);
+      }}
+      onDragLeave={() => setDropTarget(false)}
+      onDrop={() => {
+        setDropTarget(false);
+        if (dragged) moveTab(dragged, useTabs.getState().tabs.indexOf(tab));
+      }}
     >
       {kind && <kind.Icon input={tab.input} />}
       {tab.title}
@@ -100,7 +111,7 @@ function Hints() {
       <dl className="key-hints">
         {HINTED_COMMANDS.map(getCommand).map(({ id, title, keys = [''] }) => (
           <div key={id}>
-            <dt>{title}</dt>
+            <dt>{title.replace('…', '')}</dt>
             <dd>
               <kbd>{keyLabel(keys[0])}</kbd>
             </dd>

@@ -56,7 +56,7 @@ function zoom(change: 'in' | 'out' | 'reset', title: string, keys: string[]): Co
     id: `zoom.${change}`,
     title,
     keys,
-    menu: { name: 'View', group: '5-zoom' },
+    menu: { name: 'View', group: '4-look', submenu: 'Zoom' },
     withoutWorkspace: true,
     run: () => main.window.zoom(change),
   };
@@ -68,7 +68,7 @@ function toggleArea(area: Area, title: string, keys: string): Command {
     id: `layout.${area}`,
     title,
     keys: [keys],
-    menu: { name: 'View', group: '3-layout' },
+    menu: { name: 'View', group: '4-look', submenu: 'Layout' },
     checked: isOpen,
     run: () => setAreaOpen(area, !isOpen()),
   };
@@ -78,7 +78,7 @@ function chooseTheme(theme: Theme, title: string): Command {
   return {
     id: `theme.${theme}`,
     title,
-    menu: { name: 'View', group: '4-theme' },
+    menu: { name: 'View', group: '4-look', submenu: 'Theme' },
     withoutWorkspace: true,
     checked: () => useThemeChoice.getState().theme === theme,
     run: () => main.window.setTheme(theme),

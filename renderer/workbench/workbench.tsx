@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react';
+import { useEffect, useRef, useState } from 'react';
 import {
   Group,
   Panel,
@@ -80,19 +80,19 @@ function AreaPanel({ area, ...sizes }: { area: Area } & PanelProps) {
     if (open) panel.current?.expand();
     else panel.current?.collapse();
   }, [open, panel]);
-  const width = useDerived(() => (open ? registry.views.get(frontView(area))?.width : undefined));
+  const width = useDerived(() => registry.views.get(frontView(area))?.width);
+  /** The room that a wide view has been lent, and the panel's own size. */
+  const loan = useRef<{ width: number; own: number } | null>(null);
   useEffect(() => {
     const handle = panel.current;
-    const before = handle?.getSize().inPixels ?? 0;
-    if (!handle || !width || before >= width) return;
-    handle.resize(width);
-    return () => {
-      // The room is given back, unless the user has dragged the edge meanwhile.
-      if (Math.abs(handle.getSize().inPixels - width) < 2) {
-        handle.resize(before || Number(sizes.defaultSize));
-      }
-    };
-  }, [width, panel, sizes.defaultSize]);
+    if (!handle || !open) return;
+    const now = handle.getSize().inPixels || Number(sizes.defaultSize);
+    // Once the user has dragged the edge, that size is the panel's own.
+    const own = loan.current && Math.abs(now - loan.current.width) < 2 ? loan.current.own : now;
+    const wanted = Math.max(own, width ?? 0);
+    if (wanted > own || loan.current) handle.resize(wanted);
+    loan.current = wanted > own ? { width: wanted, own } : null;
+  }, [width, open, panel, sizes.defaultSize]);
   return (
     <Panel
       id={area}

@@ -128,6 +128,29 @@ test('memory, disassembly, other processes and the prompt see the same stop', as
   await app.waitForConsole(/no process 99\n\$$/);
 });
 
+test("steps into and out, runs to the cursor from the editor's menu, and stops at an instruction", async () => {
+  await type('kill 98');
+  await stoppedAt('last_victim = victim');
+  await app.chooseFromMenu(sourceLine('return kill(victim)').getByText('return'), 'Run to cursor');
+  await stoppedAt('return kill(victim)');
+  await press('F11');
+  await eventually(() => frames().first().innerText()).toMatch(/^kill\s+proc\.c/);
+  await press('Shift+F11');
+  await eventually(status).toContain('Returned -1');
+
+  await app.menu('debug.disassembly');
+  const last = app.page.getByRole('row').filter({ has: app.page.getByText(/^ret\b/) });
+  await last.getByRole('button').click();
+  await last.getByRole('button', { pressed: true }).waitFor();
+  await press('F5');
+  await eventually(() => last.getAttribute('aria-current')).toBe('true');
+  await last.getByRole('button').click();
+  await last.getByRole('button', { pressed: false }).waitFor();
+  await app.tab('sysproc.c').click();
+  await press('F5');
+  await app.waitForConsole(/no process 98\n\$$/);
+});
+
 test('following a call marks the argument and the result, and leaves the machine running', async () => {
   await app.region('Trace').getByLabel('Filter by call').selectOption('kill');
   await app.page.getByRole('option', { name: /kill\(99\) -1/ }).click();
@@ -158,7 +181,7 @@ test('input in the past replaces what came after, in the console and the trace',
   await eventually(status).toMatch(/^Paused/);
   await press('Alt+F5');
   await stoppedAt('last_victim = victim');
-  await app.waitForConsole(/\$ kill 99$/);
+  await app.waitForConsole(/\$ kill 98$/);
   await app.region('Console').getByText('in the past').waitFor();
   await type('echo anew');
   await app.page.getByText('has started a new future').waitFor();

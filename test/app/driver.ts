@@ -1,6 +1,6 @@
-/** Drives the real Electron window as a student would. Only native dialogs are answered from here. */
+/** Drives the real Electron window as a student would. Only native dialogs and menus are answered from here. */
 import path from 'node:path';
-import { _electron, type ElectronApplication, type Page } from 'playwright-core';
+import { _electron, type ElectronApplication, type Locator, type Page } from 'playwright-core';
 import { electronCommand } from '../../cli/runtime/electron';
 import { CHANNELS } from '../../electron/contract/channels';
 import { startDisplay } from '../support/display';
@@ -112,6 +112,18 @@ export class App {
         BrowserWindow.getAllWindows()[0].webContents.send(channel, 'window.command', command),
       [CHANNELS.event, id],
     );
+  }
+
+  /** Right-clicks, and chooses from the native menu that would appear. */
+  async chooseFromMenu(target: Locator, title: string) {
+    await this.inMain(({ Menu }, wanted: string) => {
+      const { popup } = Menu.prototype;
+      Menu.prototype.popup = function () {
+        Menu.prototype.popup = popup;
+        this.items.find(({ label }) => label === wanted)?.click();
+      };
+    }, title);
+    await target.click({ button: 'right' });
   }
 
   /** As the close button in the title bar does. */

@@ -1,11 +1,9 @@
 import { afterAll, afterEach, beforeAll, expect, onTestFinished } from 'vitest';
-import { bundle } from '../../build/bundle';
+import { bundled } from '../support/bundles';
 import { App, PATIENCE, type LaunchOptions } from './driver';
 
-let bundled: Promise<void> | undefined;
-
 async function launch(options?: LaunchOptions) {
-  await (bundled ??= bundle(['electron', 'renderer']));
+  await bundled('electron', 'renderer');
   return App.launch(options);
 }
 

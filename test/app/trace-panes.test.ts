@@ -147,7 +147,7 @@ test.each([
   expect(readFileSync(`${file}.${format}`, 'utf8')).toMatch(content);
 });
 
-test('the list keeps its place while its panel is hidden', async () => {
+test('the list keeps its place while its panel is hidden, and behind the summary', async () => {
   await app.shell('ls');
   const rowAtTop = () =>
     calls().evaluate((list) => {
@@ -160,6 +160,13 @@ test('the list keeps its place while its panel is hidden', async () => {
   await calls().waitFor({ state: 'hidden' });
   await app.menu('layout.right');
   await eventually(rowAtTop).toMatch(/\d\d$/);
+
+  await app.button('Follow new calls').click();
+  await app.button('Summary by call').click();
+  await calls().waitFor({ state: 'hidden' });
+  await app.button('Summary by call').click();
+  await eventually(rowAtTop).toMatch(/\d\d$/);
+  await app.button('Follow new calls').click();
 });
 
 test('in a flood of calls the pane still answers, and says how many rows it dropped', async () => {

@@ -1,11 +1,7 @@
-/** Values under the mouse, and the debugger's entries in the editor's menu. */
-import { runCommand } from '../../core/commands';
-import { attempt } from '../../core/notifications';
+/** Values under the mouse. */
 import { machine } from '../../core/services';
-import { getEditor } from '../../editor/code-editor';
 import { monaco } from '../../editor/monaco';
-import { addWatch, goToLastWrite } from '../actions';
-import { isStopped, selectedFrame, useDebug } from '../store';
+import { selectedFrame } from '../store';
 import { expressionAt } from './expression-at';
 import { fileOf } from './places';
 
@@ -14,38 +10,6 @@ const LONGEST_MEMBER = 90;
 
 export function connectHover(): void {
   monaco.languages.registerHoverProvider(['c', 'cpp'], { provideHover });
-
-  const editor = getEditor();
-  const stopped = editor.createContextKey('debuggerStopped', isStopped());
-  useDebug.subscribe((state) => stopped.set(isStopped(state)));
-  const entries: [label: string, run: () => unknown, needsStop: boolean][] = [
-    ['Conditional Breakpoint…', () => runCommand('debug.condition'), false],
-    ['Run to Cursor', () => runCommand('debug.runToCursor'), true],
-    ['Add to Watch', () => addWatch(expressionAtCursor()), false],
-    ['Stop When It Changes', () => machine.debug.addWatchpoint(expressionAtCursor()), true],
-    ['Who Last Wrote This?', () => goToLastWrite(expressionAtCursor()), true],
-  ];
-  entries.forEach(([label, run, needsStop], order) =>
-    editor.addAction({
-      id: `debug.menu${order}`,
-      label,
-      precondition: needsStop ? 'debuggerStopped' : undefined,
-      contextMenuGroupId: 'debug',
-      contextMenuOrder: order,
-      run: () => attempt(run),
-    }),
-  );
-}
-
-function expressionAtCursor(): string {
-  const editor = getEditor();
-  const [model, selection] = [editor.getModel()!, editor.getSelection()!];
-  const text =
-    model.getValueInRange(selection).trim() ||
-    expressionAt(model.getLineContent(selection.positionLineNumber), selection.positionColumn - 1)
-      ?.text;
-  if (!text) throw new Error('Select an expression, or put the cursor on a variable.');
-  return text;
 }
 
 async function provideHover(

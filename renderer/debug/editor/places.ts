@@ -1,6 +1,7 @@
 import type { SourceLocation } from '../../../inspect/types';
 import { getEditor } from '../../editor/code-editor';
 import type { monaco } from '../../editor/monaco';
+import { expressionAt } from './expression-at';
 
 /** The workspace's path of a model, or null for one that is no file, such as a side of a diff. */
 export function fileOf(model: monaco.editor.ITextModel | null): string | null {
@@ -19,4 +20,15 @@ export function locationAt(line: number | undefined): SourceLocation | null {
 
 export function cursorLocation(): SourceLocation | null {
   return locationAt(getEditor().getPosition()?.lineNumber);
+}
+
+export function expressionAtCursor(): string {
+  const editor = getEditor();
+  const [model, selection] = [editor.getModel()!, editor.getSelection()!];
+  const text =
+    model.getValueInRange(selection).trim() ||
+    expressionAt(model.getLineContent(selection.positionLineNumber), selection.positionColumn - 1)
+      ?.text;
+  if (!text) throw new Error('Select an expression, or put the cursor on a variable.');
+  return text;
 }

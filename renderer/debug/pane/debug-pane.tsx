@@ -97,6 +97,7 @@ function DebugBuild() {
         severity: 'info',
         message: 'That takes effect at the next build.',
         command: 'build.run',
+        about: 'next-build',
       });
   }
   return (
