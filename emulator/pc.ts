@@ -144,6 +144,10 @@ export class Pc implements Machine, Board {
     this.scheduler.endTurn(reason);
   }
 
+  noticeSwitch(cpu: Cpu): void {
+    this.scheduler.noticeSwitch(cpu);
+  }
+
   activityOf(cpu: Cpu): CpuActivity {
     return this.scheduler.activityOf(cpu);
   }

@@ -18,6 +18,8 @@ const SHORTEST_TURN_BITS = 6;
 const TURN_BITS_RANGE = 12;
 const LOOPING_TURN = 64;
 const IDLE_LOOP_TURN = 1 << 12;
+/** About what a context switch takes on hardware; see `noticeSwitch`. */
+const HEAD_START = 1 << 11;
 /** Probes are interpreted, so each failure doubles the wait for the next, within these bounds. */
 const FIRST_LOOP_CHECK = 1 << 13;
 const LAST_LOOP_CHECK = 1 << 21;
@@ -40,6 +42,8 @@ interface CpuRecord {
   overtaken: boolean;
   /** ESP when it last proved idle. */
   idleStack: number;
+  /** Whether it goes next, for at least `HEAD_START` instructions. */
+  hasHeadStart: boolean;
 }
 
 /**
@@ -79,6 +83,7 @@ export class Scheduler {
         loopCheckGap: FIRST_LOOP_CHECK,
         overtaken: false,
         idleStack: 0,
+        hasHeadStart: false,
       })),
     };
   }
@@ -114,6 +119,20 @@ export class Scheduler {
     if (record.outcome === 'loop') record.outcome = 'work';
   }
 
+  /**
+   * While a real CPU switches address space, the others go on. Here they would stand still, and a process
+   * that was just woken could overtake its waker, as it hardly ever does on hardware or in QEMU. MIT's
+   * xv6 deadlocks in `create` when that happens.
+   */
+  noticeSwitch(cpu: Cpu): void {
+    for (const other of this.cpus) {
+      const record = this.state.cpus[other.index];
+      if (other === cpu || record.outcome !== 'work' || !canRun(other)) continue;
+      record.hasHeadStart = true;
+      this.endTurn(null);
+    }
+  }
+
   activityOf(cpu: Cpu): CpuActivity {
     if (!cpu.state[Word.Started]) return 'off';
     if (cpu.state[Word.Halted]) return 'halted';
@@ -140,7 +159,7 @@ export class Scheduler {
   }
 
   private startTurn(): void {
-    const { state, cpus } = this;
+    const { state } = this;
     state.yielded = null;
     state.turnStart = this.clock.now;
     if (this.allAreIdle()) {
@@ -148,12 +167,21 @@ export class Scheduler {
       state.turnEnd = Infinity;
       return;
     }
-    // Someone else goes next, if anyone else can.
+    state.current = state.previous = this.pickNext();
+    const record = state.cpus[state.current];
+    state.turnEnd =
+      state.turnStart + this.turnLength(record) + (record.hasHeadStart ? HEAD_START : 0);
+    record.hasHeadStart = false;
+  }
+
+  /** Someone else goes next, if anyone else can. */
+  private pickNext(): number {
+    const { state, cpus } = this;
+    for (const cpu of cpus) if (state.cpus[cpu.index].hasHeadStart && canRun(cpu)) return cpu.index;
     let next = state.previous + (cpus.length > 2 ? this.random.below(cpus.length - 1) : 0);
     do next = (next + 1) % cpus.length;
     while (!canRun(cpus[next]));
-    state.current = state.previous = next;
-    state.turnEnd = state.turnStart + this.turnLength(state.cpus[next]);
+    return next;
   }
 
   private turnLength(record: CpuRecord): number {

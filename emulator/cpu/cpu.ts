@@ -21,6 +21,7 @@ export interface Board {
   translate(pageDirectory: number | null, address: number): number | null;
   physicalWord(address: number): number;
   yieldTurn(reason: YieldReason): void;
+  noticeSwitch(cpu: Cpu): void;
   stop(stop: Stop): void;
 }
 

@@ -48,6 +48,7 @@ function writeControl(cpu: Cpu, word: Word, value: number): void {
   if (word === Word.Cr3) {
     cpu.mmu.switchAddressSpace(value);
     forgetIdleState(cpu.state);
+    cpu.board.noticeSwitch(cpu);
     for (const observer of cpu.board.observers) observer.addressSpaceChange?.(cpu);
   } else {
     cpu.state[word] = value;

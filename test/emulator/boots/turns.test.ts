@@ -21,6 +21,26 @@ const EXPERIMENTS = `
     }
     return counter;
   }
+  static volatile int asleep, waking;
+  if (pid == -3) {
+    acquire(&tickslock);
+    asleep = 1;
+    sleep((void *)&waking, &tickslock);
+    release(&tickslock);
+    return waking;
+  }
+  if (pid == -4) {
+    acquire(&tickslock);
+    waking = asleep;
+    asleep = 0;
+    release(&tickslock);
+    pushcli();
+    if (waking) wakeup((void *)&waking);
+    for (counter = 0; counter < 100; counter++) ;
+    waking = 0;
+    popcli();
+    return 0;
+  }
   return kill(pid);`;
 
 const PROGRAM = `
@@ -38,6 +58,14 @@ int main(int argc, char **argv) {
     printf(1, "counted %d\\n", kill(-1));
   }
   if (argv[1][0] == 'w') printf(1, "counted %d\\n", kill(-2));
+  if (argv[1][0] == 'o') {
+    int waker = fork(), overtakes = 0;
+    while (waker == 0) kill(-4);
+    for (int i = 0; i < 2000; i++) overtakes += kill(-3);
+    kill(waker);
+    wait();
+    printf(1, "overtook %d times\\n", overtakes);
+  }
   if (argv[1][0] == 's') sleep(100);
   if (argv[1][0] == 'l') {
     int pid = fork();
@@ -75,6 +103,10 @@ test('a missing lock loses updates within a few seeds on two CPUs', () => {
   );
   expect(Math.max(...counts)).toBeLessThanOrEqual(2 * CALLS);
   expect(Math.min(...counts)).toBeLessThan(2 * CALLS);
+});
+
+test.each([2, 4])('a woken process does not overtake its waker on %i CPUs', (cpus) => {
+  expect(measure(new Xv6(products, { cpus }), 'try overtake').output).toContain('overtook 0 times');
 });
 
 test.each([1, 2, 8])('a sleep on %i CPUs takes its ticks, and almost no instructions', (cpus) => {
