@@ -24,7 +24,7 @@ const HEAD_START = 1 << 11;
 const FIRST_LOOP_CHECK = 1 << 13;
 const LAST_LOOP_CHECK = 1 << 21;
 const MOST_IDLE_BACKOFF = 4096;
-const LONGEST_IDLE_WAIT = 1 << 25;
+const LONGEST_IDLE_WAIT = 1 << 27;
 /** A stack pointer this near to where it was when the CPU last proved idle is on the same stack. */
 const SAME_STACK = 1024;
 

@@ -15,7 +15,7 @@ const BUDGET = Layout.Budget / 4;
 /** Guest calls nest this deep on the host's stack before they are unwound and go on from the top. */
 const DEEPEST_CALLS = 600;
 /** Instructions between looks at the call counters. */
-const COUNTING_INTERVAL = 1 << 22;
+const COUNTING_INTERVAL = 1 << 23;
 const NO_RETURN_ADDRESS = -1;
 
 export interface JitTuning {

@@ -2,10 +2,10 @@ import { Layout } from '../memory/layout';
 
 /**
  * A second compilation, with the wait for V8's optimiser, costs about as much as this many calls. A
- * slice that ends in a region stands for the work of several thousand.
+ * slice that ends in a region stands for the work of many.
  */
 const CALLS_WORTH_RECOMPILING = 800_000;
-const CALLS_PER_SAMPLE = 80_000;
+const CALLS_PER_SAMPLE = 200_000;
 /** A call that was made this many times fewer is still worth inlining. */
 const INLINING_SHARE = 32;
 /** What is hot changes as a run goes on, so a region gets a few more tries. */

@@ -1,14 +1,6 @@
 import { CpuBlock, DataTlb, Layout, Page, Physical, Window } from './layout';
 import type { Memory, WindowOwner } from './memory';
 
-/** What a cached translation allows. Each bit's position is that of its window in the entry. */
-export const enum Allows {
-  KernelRead = 1,
-  KernelWrite = 2,
-  UserRead = 4,
-  UserWrite = 8,
-}
-
 /** The timer's current count starts here, and it is the one register that must be worked out. */
 export const APIC_PLAIN_BYTES = 0x390;
 const WINDOW_WORDS = DataTlb.WriteWindow / 4;

@@ -1,10 +1,11 @@
 import { Fault, hex, Unimplemented, Vector } from '../cpu/faults';
 import { Cr0, Cr4, Word } from '../cpu/state';
-import { Allows, DataTlbCache } from './data-tlb';
+import { DataTlbCache } from './data-tlb';
 import { FetchTlbCache } from './fetch-tlb';
 import { CpuBlock, DataTlb, FetchTlb, Page, Window } from './layout';
 import type { Memory } from './memory';
-import { Entry, PageWalk } from './paging';
+import { allowedBy, Allows, Entry, PageWalk } from './paging';
+import { Recheck } from './recheck';
 
 /** Whatever answers physical addresses beyond RAM. */
 export interface MappedDevices {
@@ -29,6 +30,7 @@ export class Mmu {
   readonly code: FetchTlbCache;
   trial: Trial | null = null;
   private readonly walk: PageWalk;
+  private readonly recheck: Recheck;
   private readonly words: Int32Array;
 
   constructor(
@@ -41,6 +43,7 @@ export class Mmu {
     this.data = new DataTlbCache(memory, block);
     this.code = new FetchTlbCache(memory, block);
     this.walk = new PageWalk(memory);
+    this.recheck = new Recheck(memory);
   }
 
   read(linear: number, size: number, user: boolean): number {
@@ -117,6 +120,8 @@ export class Mmu {
     const { state, data } = this;
     const promising = cr3 === state[Word.Cr3] || data.size <= MOST_ENTRIES_TO_RECHECK;
     state[Word.Cr3] = cr3;
+    if (!(state[Word.Cr0] & Cr0.Paging)) return;
+    this.recheck.start(cr3, this.writeProtect);
     if (promising && ++state[Word.LoadsSinceFlush] <= MOST_LOADS_WITHOUT_FLUSH) {
       data.flush(this.keepsData);
     } else {
@@ -134,13 +139,12 @@ export class Mmu {
   }
 
   private readonly keepsData = (linear: number, frame: number): boolean =>
-    this.peekFrame(linear) === frame && (this.walk.bits & Entry.Accessed) !== 0;
+    this.recheck.frameOf(linear) === frame;
 
   private readonly keepsCode = (tag: number, frame: number): boolean =>
     (tag & FetchTlb.KernelTag) !== 0 &&
-    (this.peekFrame(tag) & (~Page.OffsetMask | Allows.KernelRead)) ===
-      (frame | Allows.KernelRead) &&
-    (this.walk.bits & Entry.Accessed) !== 0;
+    (this.recheck.frameOf(tag) & (~Page.OffsetMask | Allows.KernelRead)) ===
+      (frame | Allows.KernelRead);
 
   /** The place in WebAssembly memory, or 0 if the access has to go the slow way. */
   private throughWindow(linear: number, size: number, window: number): number {
@@ -194,7 +198,8 @@ export class Mmu {
 
   /** The frame with its `Allows` bits as the tables stand, or 0. */
   private peekFrame(linear: number): number {
-    if (!(this.state[Word.Cr0] & Cr0.Paging)) return (linear & ~Page.OffsetMask) | 0xf;
+    if (!(this.state[Word.Cr0] & Cr0.Paging))
+      return (linear & ~Page.OffsetMask) | Allows.Everything;
     return this.findPage(linear) ? this.walk.frame | this.allows(this.walk.bits) : 0;
   }
 
@@ -203,13 +208,12 @@ export class Mmu {
     return this.walk.find(this.state[Word.Cr3], linear, largePages);
   }
 
-  /** A clean page allows no writes, so that the first one walks the tables and marks it dirty. */
   private allows(bits: number): number {
-    let allows = bits & Entry.User ? Allows.KernelRead | Allows.UserRead : Allows.KernelRead;
-    if (!(bits & Entry.Dirty)) return allows;
-    if (bits & Entry.Writable) allows |= allows << 1;
-    else if (!(this.state[Word.Cr0] & Cr0.WriteProtect)) allows |= Allows.KernelWrite;
-    return allows;
+    return allowedBy(bits, this.writeProtect);
+  }
+
+  private get writeProtect(): boolean {
+    return (this.state[Word.Cr0] & Cr0.WriteProtect) !== 0;
   }
 }
 

@@ -11,6 +11,23 @@ export const enum Entry {
   Large = 0x80,
 }
 
+/** What a translation allows. Each bit's position is that of its window in the data TLB's entry. */
+export const enum Allows {
+  KernelRead = 1,
+  KernelWrite = 2,
+  UserRead = 4,
+  /** The last of these is writing from ring 3. */
+  Everything = 0xf,
+}
+
+/** A clean page allows no writes, so that the first one walks the tables and marks it dirty. */
+export function allowedBy(bits: number, writeProtect: boolean): number {
+  const reads = bits & Entry.User ? Allows.KernelRead | Allows.UserRead : Allows.KernelRead;
+  if (!(bits & Entry.Dirty)) return reads;
+  if (bits & Entry.Writable) return reads | (reads << 1);
+  return writeProtect ? reads : reads | Allows.KernelWrite;
+}
+
 /** The outcome of one walk through the page tables. Reused, because walks are frequent. */
 export class PageWalk {
   /** Physical addresses of the two entries; the same for a 4 MB page. */
