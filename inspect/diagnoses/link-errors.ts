@@ -15,7 +15,10 @@ const MAX_NAMES = 10;
 const MAX_USES = 5;
 
 /** One diagnosis for each name that is undefined, however many places use it. */
-export function diagnoseBuild(problems: readonly Problem[], tree: string): Diagnosis[] {
+export function diagnoseBuild(
+  problems: readonly Pick<Problem, 'message' | 'file' | 'line'>[],
+  tree: string,
+): Diagnosis[] {
   const missing = new Map<string, { name: string; inKernel: boolean; uses: SourceLocation[] }>();
   for (const { message, file, line } of problems) {
     const [, name, output] = UNDEFINED.exec(message) ?? [];
