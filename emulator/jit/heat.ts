@@ -3,10 +3,17 @@ const SLOT_BITS = 16;
 const ALREADY_COMPILED_FACTOR = 6;
 const MOST_DOUBLINGS = 6;
 
+/** Keeps a kernel in high memory apart from programs in low. */
+const indexOf = (address: number): number =>
+  ((address >>> 31) << SLOT_BITS) | (address & ((1 << SLOT_BITS) - 1));
+
 /** Counts how often the interpreter arrives at each address. Programs are told apart by their bytes. */
 export class Heat {
   private readonly visits = new Uint32Array(1 << SLOT_BITS);
   private readonly compilations = new Uint8Array(1 << SLOT_BITS);
+
+  /** Of every instruction, not just those that are jumped to. Programs share it. */
+  private readonly interpreted = new Uint8Array(2 << SLOT_BITS);
 
   constructor(private readonly hotAfter: number) {}
 
@@ -16,6 +23,14 @@ export class Heat {
 
   visit(slot: number): void {
     this.visits[slot]++;
+  }
+
+  noteInterpreted(address: number): void {
+    this.interpreted[indexOf(address)] = 1;
+  }
+
+  wasInterpreted(address: number): boolean {
+    return this.interpreted[indexOf(address)] === 1;
   }
 
   wasVisited(slot: number): boolean {

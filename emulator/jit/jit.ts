@@ -60,7 +60,7 @@ export class Jit {
 
   /** Runs a CPU until the clock's slice is used up. */
   run(cpu: Cpu): void {
-    const { words, interpreter } = this;
+    const { words, interpreter, heat } = this;
     this.cpu = cpu;
     const start = cpu.board.clock.now;
     // A slice starts at any instruction, and that is no reason to compile from there.
@@ -69,6 +69,7 @@ export class Jit {
         const exit = this.enter(cpu);
         if (exit && words[BUDGET] > 0) this.stepAt(cpu, exit);
       } else {
+        do heat.noteInterpreted(cpu.state[Word.Eip]);
         while (interpreter.step(cpu) && words[BUDGET] > 0);
       }
     }

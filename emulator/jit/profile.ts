@@ -61,6 +61,11 @@ export class Profile {
     return (this.callsFrom.get(address) ?? 0) >= this.threshold / INLINING_SHARE;
   }
 
+  /** Whether to leave out code that was never seen to run. Should it run after all, that is counted like a call. */
+  prunes(generation: number): boolean {
+    return generation === 0 ? this.threshold === 0 : generation < MOST_GENERATIONS;
+  }
+
   /** A slice has ended in the region. That finds busy loops, for which one more compilation is enough. */
   sample(region: Region): void {
     if (region.generation === 0) this.credit(region, CALLS_PER_SAMPLE);

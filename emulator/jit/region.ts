@@ -46,6 +46,8 @@ export interface CodeSource {
   wasReached(address: number): boolean;
   /** Whether the call at this address is worth inlining. */
   isHotCall(address: number): boolean;
+  /** Whether a conditional jump's way to this address is worth compiling. */
+  isLikely(address: number): boolean;
 }
 
 interface Reachable {
@@ -169,9 +171,13 @@ function scan(source: CodeSource, entry: number): Reachable {
         break;
       }
       const target = jumpTarget(located);
-      if (target !== null && !isCall(located)) leaders.add(target);
+      const follows = (to: number): boolean =>
+        located.instruction.mnemonic !== 'jcc' || source.isLikely(to);
+      if (target !== null && !isCall(located) && follows(target)) leaders.add(target);
       // What follows a call that never returns may well be data.
-      const goesOn = isCall(located) ? source.wasReached(located.end) : fallsThrough(located);
+      const goesOn = isCall(located)
+        ? source.wasReached(located.end)
+        : fallsThrough(located) && follows(located.end);
       if (goesOn && (endsBlock(located) || code.has(located.end))) leaders.add(located.end);
       if (endsBlock(located)) break;
       address = located.end;

@@ -165,6 +165,7 @@ export class Translator {
         }
       },
       isHotCall: (address) => this.profile.inlines(generation, address),
+      isLikely: (address) => !this.profile.prunes(generation) || heat.wasInterpreted(address),
       wasReached: (address) => {
         const at = cpu.mmu.peekCode(address, cpu.user);
         return at !== 0 && heat.wasVisited(heat.slotOf(address, memory.load(at, 4)));

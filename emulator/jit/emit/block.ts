@@ -85,7 +85,7 @@ class Ending {
       case 'call':
         push(e, w.constant(end));
         if (isBlock(taken)) return e.emit(this.goTo(taken));
-        this.count(address);
+        e.emit(this.count(address));
         return this.call(w.constant(taken as number), end, taken === this.around.entry);
       case 'callIndirect': {
         const callee = valueOf(e, instruction.to);
@@ -100,7 +100,7 @@ class Ending {
   }
 
   private goTo(target: Target | null): w.Wasm {
-    if (typeof target === 'number') return this.leaveFor(w.constant(target));
+    if (typeof target === 'number') return [this.count(target), this.leaveFor(w.constant(target))];
     return this.around.jump(target as Block);
   }
 
@@ -108,10 +108,10 @@ class Ending {
     return [this.e.saveState(), dispatchTo(eip)];
   }
 
-  private count(address: number): void {
+  private count(address: number): w.Wasm {
     const counter = this.around.counterFor(address);
     const zero = w.constant(0);
-    if (counter !== null) this.e.emit(w.store(zero, counter, w.plus(w.load(zero, counter), 1)));
+    return counter === null ? [] : w.store(zero, counter, w.plus(w.load(zero, counter), 1));
   }
 
   /** A guest call is a WebAssembly call, so that the host predicts its return. */
