@@ -70,8 +70,10 @@ export function drawKernelStack(guest: Guest, frames: Frame[], end: number): Dra
         top - 4,
         `return address, in ${frames.slice(level).find((outer) => outer.context !== frame.context)?.function ?? hex(top)}`,
       );
-      if (frame.register(EBP) === top - 8) labels.set(top - 8, 'saved ebp');
     }
+    // Until its prologue has run, a function's ebp is its caller's, and its variables are nowhere.
+    if (!top || frame.register(EBP) !== top - 8) continue;
+    labels.set(top - 8, 'saved ebp');
     for (const variable of scope.variables) {
       const { address } = scope.valueOf(variable);
       if (address !== null && !labels.has(address)) labels.set(address, printable(variable.name));

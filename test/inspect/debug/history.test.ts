@@ -199,6 +199,22 @@ describe('following a call', () => {
       expect((await target.travelTo(time, cpu)).frame).toMatchObject(frame);
   });
 
+  test('names no word after the variables of a function that has not made its frame yet', async () => {
+    const { target } = await debugging('sample', ['ln a b']);
+    await target.move('continue');
+    const { stages } = await target.followCall(target.latestCall('link')!);
+    const { frame, kernelStack } = stages.find(({ kind }) => kind === 'argument')!;
+    expect(frame.function).toBe('argstr');
+    const named = kernelStack.filter(({ label }) => label && !/^return|^saved/.test(label));
+    expect(
+      named
+        .filter(({ owner }) => owner === 'sys_link')
+        .map(({ label }) => label)
+        .sort(),
+    ).toEqual(['existing', 'path', 'result']);
+    expect(named.map(({ label }) => label)).not.toContain('string');
+  });
+
   test('copes with calls that sleep, replace the program, never return or have not yet', async () => {
     const { target, rows } = await debugging('starter', ['echo']);
     await target.move('continue');
