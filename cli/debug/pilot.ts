@@ -58,8 +58,9 @@ export async function listenForGdb(
   });
   if (over.aborted) server.close();
   over.addEventListener('abort', () => server.close());
+  // From the build folder, gdb finds the sources and the user programs.
   notice(
-    `Waiting for gdb: gdb "${products.kernel}" -ex "target remote ${server.host}:${server.port}"`,
+    `Waiting for gdb: gdb "${products.kernel}" -ex "target remote ${server.host}:${server.port}" -cd "${products.buildFolder}"`,
   );
   return server;
 }

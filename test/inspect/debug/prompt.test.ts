@@ -253,19 +253,16 @@ describe('the command line', () => {
   test.skipIf(!hasCommand('gdb'))(
     'run --gdb waits for gdb, and goes on when it has left',
     async () => {
-      const { tree, products } = await treeNamed('starter');
+      const { tree } = await treeNamed('starter');
       const { child, ended } = await startCli(['run', tree, '-c', 'kill 99', '--gdb', '0']);
-      const remote = await new Promise<string>((resolve) =>
-        child.stderr.on('data', (text) => resolve(/target remote 127\.0\.0\.1:\d+/.exec(text)![0])),
+      const hint = await new Promise<string>((resolve) => child.stderr.once('data', resolve));
+      const args = [...hint.split(': gdb ')[1].matchAll(/"(.*?)"|\S+/g)].map(
+        ([word, quoted]) => quoted ?? word,
       );
-      const commands = [remote, 'break sys_kill', 'continue', 'next', 'print pid', 'info threads'];
-      const gdb = await startProgram('gdb', [
-        '-nx',
-        '-batch',
-        products.kernel,
-        ...commands.flatMap((line) => ['-ex', line]),
-      ]).ended;
-      expect(gdb.stdout).toMatch(/\$1 = 99[^]*CPU \d, running, pid 3 kill/);
+      const commands = ['break sys_kill', 'continue', 'next', 'print pid', 'info threads'];
+      const script = commands.flatMap((line) => ['-ex', line]);
+      const gdb = await startProgram('gdb', ['-nx', '-batch', ...args, ...script]).ended;
+      expect(gdb.stdout).toMatch(/return kill\(pid\);[^]*\$1 = 99[^]*CPU \d, running, pid 3 kill/);
       expect(await ended).toMatchObject({
         status: 0,
         stdout: expect.stringContaining('no process 99'),
