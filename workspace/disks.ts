@@ -11,19 +11,15 @@ export interface KeptDisks {
   save(): void;
 }
 
-/** The built images as they are, for a run that starts clean and keeps nothing. */
-export function freshDisks(images: readonly (string | null)[]): (Uint8Array | null)[] {
-  return images.map((image) => (image === null ? null : readFileSync(image)));
-}
-
 /**
  * The built images with what the guest has written to them. A kept disk is named after the image
  * it began as, so it lasts until that image changes: a new kernel alone keeps the guest's files.
  */
 export function openKeptDisks(tree: string, images: readonly (string | null)[]): KeptDisks {
   const folder = disksFolder(tree);
-  const slots = freshDisks(images).map((built, position) => {
-    if (built === null) return null;
+  const slots = images.map((image, position) => {
+    if (image === null) return null;
+    const built = readFileSync(image);
     const original = digest(built);
     const file = path.join(folder, `${position}-${original}.img`);
     const isKept = statSync(file, { throwIfNoEntry: false })?.size === built.length;

@@ -32,7 +32,7 @@ export const help: Feature = {
 };
 
 /** `page` is the name of a file in docs/. */
-export async function showManual(page: string): Promise<void> {
+async function showManual(page: string): Promise<void> {
   useManual.setState({ page, heading: '' });
   if (useWorkspace.getState().workspace) {
     return openTab({ kind: 'manual', input: 'Manual', title: 'Manual' });

@@ -25,7 +25,7 @@ export function compare(entry: HistoryEntry, path: string): void {
 }
 
 /** It needs no asking: what it replaces becomes an entry too. */
-export async function restoreFile(entry: HistoryEntry, path: string): Promise<void> {
+async function restoreFile(entry: HistoryEntry, path: string): Promise<void> {
   await putBack(entry, path);
   await openFile(path);
   notify({

@@ -20,6 +20,7 @@ import { useSize } from '../ui/use-size';
 import { CallRow } from './call-row';
 import { scrollScale } from './scroll-scale';
 import {
+  choose,
   clearFilter,
   isFiltered,
   isSelected,
@@ -78,15 +79,18 @@ export function CallList({ visible }: ViewProps) {
     if (following && visible) keepPlace();
   }, [following, visible, total]);
 
-  const bringIntoView = useEffectEvent((position: number) => {
+  const bringIntoView = useEffectEvent((position: number, below: number) => {
     // The browser's own figure, since the details may have just taken some of the height.
     const rowsInView = scroller.current!.clientHeight / ROW_HEIGHT;
+    const least = Math.min(position + 1 + below - rowsInView, position);
     if (position < top) scrollTo(position);
-    else if (position + 1 > top + rowsInView) scrollTo(position + 1 - rowsInView);
+    else if (least > top) scrollTo(least);
     useTraceView.setState({ reveal: null });
   });
   useLayoutEffect(() => {
-    if (reveal && visible && reveal.position < total) bringIntoView(reveal.position);
+    if (!reveal || !visible) return;
+    const { position, below = 0 } = reveal;
+    if (position + below < total) bringIntoView(position, below);
   }, [reveal, visible, total]);
 
   const selectedIndex = rows.findIndex((row) => isSelected(row, selected));
@@ -110,7 +114,9 @@ export function CallList({ visible }: ViewProps) {
     } else if (event.key === 'Escape') {
       useTraceView.setState({ selected: null });
     } else if (selected?.isFold && ['Enter', ' ', 'ArrowRight', 'ArrowLeft'].includes(event.key)) {
-      toggleFold(selected.id);
+      const row = rows[selectedIndex];
+      if (row) choose(row, selectedPosition);
+      else toggleFold(selected.id);
     } else if (event.key === 'Enter' && rows[selectedIndex]?.kind === 'call') {
       runCommand('debug.followCall');
     } else {

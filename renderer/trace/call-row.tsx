@@ -2,7 +2,7 @@ import { memo } from 'react';
 import type { CallRow as Call, CallState, ProcessEvent, TraceRow } from '../../inspect/types';
 import { runCommand } from '../core/commands';
 import { Icon } from '../ui/icon';
-import { select, toggleFold, useTraceView } from './store';
+import { choose } from './store';
 
 const EVENT_ICONS: Record<ProcessEvent, string> = {
   start: 'git-branch',
@@ -36,11 +36,6 @@ interface CallRowProps {
 }
 
 export const CallRow = memo(function CallRow({ row, position, selected, isToCome }: CallRowProps) {
-  function onClick() {
-    select(row);
-    useTraceView.setState({ reveal: { position } });
-    if (row.kind === 'fold') toggleFold(row.id);
-  }
   return (
     <div
       id={`trace-row-${position}`}
@@ -48,7 +43,7 @@ export const CallRow = memo(function CallRow({ row, position, selected, isToCome
       role="option"
       aria-selected={selected}
       title={row.text}
-      onClick={onClick}
+      onClick={() => choose(row, position)}
       onDoubleClick={() => row.kind === 'call' && runCommand('debug.followCall')}
     >
       <span style={{ color: `var(${PID_COLOURS[row.pid % PID_COLOURS.length]})` }}>{row.pid}</span>

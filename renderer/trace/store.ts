@@ -20,8 +20,8 @@ export const useTraceView = createStore({
   following: true,
   showSummary: false,
   selected: null as Selection | null,
-  /** A request to scroll this position into view. */
-  reveal: null as { position: number } | null,
+  /** A request to scroll this position into view, and as many of the `below` rows after it as fit. */
+  reveal: null as { position: number; below?: number } | null,
 });
 
 export function listenToTrace(): void {
@@ -81,6 +81,14 @@ export function select(row: TraceRow): void {
     selected: { id: row.id, isFold: row.kind === 'fold' },
     following: false,
   });
+}
+
+/** As a click does: selects a row, keeps it in view, and opens or closes a fold. */
+export function choose(row: TraceRow, position: number): void {
+  select(row);
+  const below = row.kind === 'fold' && !row.expanded ? row.count : 0;
+  useTraceView.setState({ reveal: { position, below } });
+  if (row.kind === 'fold') toggleFold(row.id);
 }
 
 /** Shows a call in the Trace pane, from wherever else it was mentioned. */

@@ -56,6 +56,7 @@ test('a compile error shows its line and leaves the running machine alone', asyn
 
   expect(await app.shell('echo still here')).toMatch(/^still here$/m);
   // The trace would have begun again with a new machine.
+  await app.region('Trace').getByLabel('Filter by call').selectOption('exec');
   await app
     .region('Trace')
     .getByRole('option', { name: /exec\(.*"first"/ })

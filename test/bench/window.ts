@@ -54,7 +54,7 @@ async function inWindow<T>(tree: string, home: string, work: (app: App) => Promi
 }
 
 /** From F5, with an unsaved change to one kernel file, to the new machine's prompt in the console. */
-export async function editToPrompt(app: App, round: number) {
+async function editToPrompt(app: App, round: number) {
   await app.replaceText(round ? `: starting #${round - 1}` : ': starting', `: starting #${round}`);
   return timeKey(app, 'F5', '.xterm-rows', `/starting.#${round}.*starting.sh\\s*\\$/s.test(text)`);
 }

@@ -151,6 +151,25 @@ it('writes .html that loads nothing and keeps guest text as text', async () => {
   expect(text).toContain('<line class="wait"');
 });
 
+it('writes durations that lose nothing when an importer truncates them to nanoseconds', async () => {
+  const [call] = jsonLines((await exported('jsonl')).text);
+  const lines = [1001, 1003, 4007].map((took, index) =>
+    JSON.stringify({
+      ...call,
+      seq: index + 1,
+      start: index * 1e4,
+      end: index * 1e4 + took,
+      result: 0,
+      sleeps: [],
+      events: [],
+    }),
+  );
+  const saved = await openTrace(path.join(tempFolder({ 'a.jsonl': lines.join('\n') }), 'a.jsonl'));
+  const { traceEvents } = JSON.parse((await exported('json', {}, saved)).text);
+  const calls = traceEvents.filter(({ cat }) => cat === 'call');
+  expect(calls.map(({ dur }) => Math.trunc(dur * 1000))).toEqual([1001, 1003, 4007]);
+});
+
 describe('a long trace', () => {
   const long = syntheticTrace(20_000);
 

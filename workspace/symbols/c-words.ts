@@ -7,7 +7,7 @@ export const QUALIFIERS = words(
 );
 /** Each is followed by parentheses that say nothing about what is declared. */
 export const ANNOTATIONS = words('__attribute__ __attribute asm __asm __asm__ _Alignas');
-export const STATEMENT_WORDS = words(
+const STATEMENT_WORDS = words(
   'if else for while do switch case default break continue return goto sizeof',
 );
 

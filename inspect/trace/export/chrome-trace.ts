@@ -95,5 +95,14 @@ function at(pid: number, time: number): object {
 }
 
 function slice(cat: string, name: string, pid: number, start: number, end: number): object {
-  return { ph: 'X', cat, name, ...at(pid, start), dur: (end - start) / 1000 };
+  return { ph: 'X', cat, name, ...at(pid, start), dur: duration(end - start) };
+}
+
+/**
+ * Perfetto multiplies a duration by 1000 and cuts off the fraction. 1.001 would lose a nanosecond that
+ * way, and no longer hold a slice that ends with it, so it is written as the next larger number.
+ */
+function duration(nanoseconds: number): number {
+  const microseconds = nanoseconds / 1000;
+  return microseconds * 1000 < nanoseconds ? microseconds * (1 + Number.EPSILON) : microseconds;
 }
