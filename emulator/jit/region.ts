@@ -1,14 +1,10 @@
 /**
  * Finds the guest code that goes into one WebAssembly function: all that can be reached from an entry
- * without following calls, and a copy of each small callee that is called often.
+ * without following calls.
  */
 import type { Instruction } from '../cpu/instruction';
 
 const MOST_INSTRUCTIONS = 400;
-/** Both count the callee's own inlined callees too. */
-const LARGEST_CALLEE = 200;
-const MOST_INLINED = 500;
-const DEEPEST_INLINING = 4;
 
 /**
  * `inline` is compiled, `call-out` is handed to the interpreter from within compiled code, and `exit`
@@ -56,46 +52,8 @@ interface Reachable {
   leaders: Set<number>;
 }
 
-/** Gives the region's first block. */
-export function findRegion(source: CodeSource, entry: number): Block {
-  const blocks = blocksFrom(source, entry);
-  inlineCalls(source, blocks, [], MOST_INLINED);
-  return blocks[0];
-}
-
-/** Gives the number of instructions that it added. `callers` are the entries of the inlined functions around. */
-function inlineCalls(source: CodeSource, blocks: Block[], callers: number[], room: number): number {
-  let added = 0;
-  for (const site of blocks) {
-    const call = site.body.at(-1);
-    const { taken: entry, next } = site;
-    if (!call || !isCall(call) || typeof entry !== 'number' || !source.isHotCall(call.address))
-      continue;
-    if (callers.includes(entry) || callers.length === DEEPEST_INLINING) continue;
-    const callee = blocksFrom(source, entry);
-    const ownSize = callee.reduce((sum, { body }) => sum + body.length, 0);
-    if (ownSize === 0 || ownSize > LARGEST_CALLEE || !callee.every(staysInRegion)) continue;
-    // Without its hot callees, a copy would be slower than the original.
-    const size = ownSize + inlineCalls(source, callee, [...callers, entry], Infinity);
-    if (size > LARGEST_CALLEE && room !== Infinity) continue;
-    if (added + size > room) continue;
-    for (const block of callee) {
-      block.returnAddress = call.end;
-      if (block.body.at(-1)?.instruction.mnemonic === 'ret') block.next = next;
-    }
-    [site.taken, site.next] = [callee[0], null];
-    added += size;
-  }
-  return added;
-}
-
-/** A callee that jumped out of the region would return with nobody waiting for it. */
-function staysInRegion({ body }: Block): boolean {
-  return body.at(-1)?.instruction.mnemonic !== 'jmpIndirect';
-}
-
 /** The first is the block at `entry`. */
-function blocksFrom(source: CodeSource, entry: number): Block[] {
+export function findRegion(source: CodeSource, entry: number): Block[] {
   const { code, leaders } = scan(source, entry);
   const blocks = new Map<number, Block>();
   for (const address of leaders) {
@@ -140,7 +98,7 @@ function jumpTarget({ end, instruction, treatment }: Located): number | null {
   return direct ? (end + instruction.immediate) | 0 : null;
 }
 
-function isCall({ instruction: { mnemonic } }: Located): boolean {
+export function isCall({ instruction: { mnemonic } }: Located): boolean {
   return mnemonic === 'call' || mnemonic === 'callIndirect';
 }
 

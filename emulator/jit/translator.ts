@@ -13,13 +13,14 @@ import { createRuntimes, type Runtime } from './dispatcher';
 import type { ExitCause } from './emit/emitter';
 import { treatmentOf } from './emit/index';
 import type { Heat } from './heat';
+import { inlineHotCalls } from './inlining';
 import { Status } from './module';
 import { Profile, type Region } from './profile';
 import { type CodeSource, findRegion, type Located } from './region';
 
-/** When either runs out, all compiled code is dropped. That bounds the memory that it takes. */
+/** When these or the entry tables run out, all compiled code is dropped. That bounds the memory that it takes. */
 const MOST_REGIONS = 4096;
-const TABLES_FOR_ONE_REGION = 400;
+
 const MOST_NEEDLESS_EXITS = 5000;
 
 /** A place where compiled code hands over to the interpreter. */
@@ -80,12 +81,13 @@ export class Translator {
     this.heat.noteCompiled(heatSlot);
     const older = known && this.outgrown.get(known.table + 2 * offset);
     const generation = older ? older.generation + 1 : 0;
-    const entry = findRegion(this.sourceFor(cpu, generation), eip);
-    if (entry.body.length === 0) return false;
+    const source = this.sourceFor(cpu, generation);
+    const blocks = findRegion(source, eip);
+    if (blocks[0].body.length === 0) return false;
+    inlineHotCalls(source, blocks);
 
-    if (this.regions === MOST_REGIONS || this.cache.tablesLeft < TABLES_FOR_ONE_REGION)
-      this.clear();
-    const flow = new ControlFlow(entry);
+    const flow = new ControlFlow(blocks[0]);
+    if (this.regions === MOST_REGIONS || this.cache.tablesLeft < pagesIn(flow)) this.clear();
     const pageAt = (address: number): CodePage =>
       this.cache.findOrCreate(fetchTag(address, cpu.user), frameOf(cpu, address));
     for (const { block } of flow.nodes) {
@@ -172,6 +174,15 @@ export class Translator {
       },
     };
   }
+}
+
+function pagesIn({ nodes }: ControlFlow): number {
+  const pages = new Set<number>();
+  for (const { block } of nodes) {
+    for (const { address, end } of block.body)
+      pages.add(address >>> Page.Shift).add((end - 1) >>> Page.Shift);
+  }
+  return pages.size;
 }
 
 /** The number of the physical page behind an address that holds code. */

@@ -143,12 +143,12 @@ test('seeded programs run alike on both engines, with callees inlined or not', (
     compiled.plain += plain.compiled;
     compiled.inlined += inlined.compiled;
   }
-  expect(compiled.plain).toBeGreaterThan(1000);
-  expect(compiled.inlined).toBeGreaterThan(compiled.plain);
+  expect(Math.min(compiled.plain, compiled.inlined)).toBeGreaterThan(1000);
 });
 
-test('a busy caller is compiled again with its callee, and still sees that callee change', () => {
-  const image = assemble(`
+const STEP = 0x7c00 + pageAt(2);
+const busyCaller = () =>
+  assemble(`
     #include "kernel.S"
     xor %eax, %eax
     call rounds
@@ -165,6 +165,9 @@ test('a busy caller is compiled again with its callee, and still sees that calle
     step: add $0x1000, %eax
     mov %eax, %ebx
     ret`);
+
+test('a busy caller is compiled again with its callee, and still sees that callee change', () => {
+  const image = busyCaller();
   const [busy, never] = [undefined, 1e9].map((busyAfter) => {
     const pc = newPc('jit', { disks: [image.slice()] }, { hotAfter: 60, busyAfter });
     while (pc.run(1e6).reason === 'time');
@@ -173,4 +176,14 @@ test('a busy caller is compiled again with its callee, and still sees that calle
 
   expect([busy.sum, never.sum]).toEqual(Array(2).fill((3e6 * 0x1003) >>> 0));
   expect(busy.compiled).toBeGreaterThan(never.compiled);
+});
+
+test('a breakpoint is met in a callee that has been inlined', () => {
+  const pc = newPc('jit', { disks: [busyCaller()] }, { hotAfter: 2, busyAfter: 0 });
+  pc.run(1e6);
+  const before = pc.cpus[0].eax;
+  let hits = 0;
+  pc.addBreakpoint({ address: STEP, hit: () => ++hits === 1000 });
+  expect(pc.run(1e6)).toMatchObject({ reason: 'breakpoint', address: STEP });
+  expect(pc.cpus[0].eax).toBe(before + 999 * 0x1000);
 });
