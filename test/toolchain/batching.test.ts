@@ -73,6 +73,16 @@ test('a header that is spelt in two ways, or found by way of an alias, is left t
   expect(together).toEqual([alone[0], null, null]);
 });
 
+test('so is one that is found both beside a source and through -I.', async () => {
+  const files = {
+    'sub/a.c': '#include "x.h"\n',
+    'sub/b.c': '#include "sub/x.h"\n',
+    'sub/x.h': 'int x;\n',
+  };
+  const { together, alone } = await bothWays(files, '-emit-obj', '-I', '.');
+  expect(together).toEqual([alone[0], null]);
+});
+
 test('among many files, the first error and each warning before it are told where they are', async () => {
   const names = [...'abcdefgh'];
   const tree = smallTree({

@@ -156,11 +156,13 @@ class Batch {
   private checked(output: Buffer, messages: string, listed: string[]): Compiled | null {
     const names = listed.map((name) => this.usual(name));
     let isExact = !output.includes(this.base);
-    for (const name of names) {
-      // Clang keeps the first spelling of a header's path for all later inputs.
+    for (const [index, name] of names.entries()) {
+      // Clang keeps the first spelling of a header's path for all later inputs. Its list drops a
+      // leading `./`, so a name that came by way of an alias may be another spelling than it seems.
+      const spelling = name === listed[index] ? name : `alias/${name}`;
       const file = path.posix.normalize(name);
-      if (!this.spellings.has(file)) this.spellings.set(file, name);
-      if (this.spellings.get(file) !== name || file.startsWith('../')) isExact = false;
+      if (!this.spellings.has(file)) this.spellings.set(file, spelling);
+      if (this.spellings.get(file) !== spelling || file.startsWith('../')) isExact = false;
     }
     return isExact ? { output, messages, files: this.cc1.filesNamed(names) } : null;
   }
