@@ -8,7 +8,6 @@ export class ScreenReader {
   private position = 0;
   /** Set from the start of a scroll until the kernel is known to have finished it. */
   private cursorBeforeScroll: number | null = null;
-  readonly stop: () => void;
 
   constructor(
     private readonly machine: Machine,
@@ -16,7 +15,7 @@ export class ScreenReader {
     private readonly emit: (text: string) => void,
   ) {
     // A scroll begins by overwriting the first cell, which is the last chance to see the screen as it was.
-    this.stop = machine.addWatchpoint({
+    machine.addWatchpoint({
       address: SCREEN_MEMORY,
       length: 1,
       hit: () => {

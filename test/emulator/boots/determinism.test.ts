@@ -20,9 +20,10 @@ function work(xv6: Xv6) {
 test.each([1, 2, 5])('both engines make the very same run on %i CPUs', async (cpus) => {
   const { products } = await builtStarter();
   const compiled = new Xv6(products, { cpus, seed: cpus });
-  expect(work(compiled)).toEqual(
-    work(new Xv6(products, { cpus, seed: cpus, engine: 'interpreter' })),
-  );
+  const reference = work(new Xv6(products, { cpus, seed: cpus, engine: 'interpreter' }));
+  expect(work(compiled)).toEqual(reference);
+  const inlined = new Xv6(products, { cpus, seed: cpus, tuning: { busyAfter: 0 } });
+  expect(work(inlined)).toEqual(reference);
   expect(compiled.pc.compiledInstructions).toBeGreaterThan(1000);
   expect(compiled.output).toMatch(/^\d+ \d+ \d+ README/m);
 });

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import type { MachineOptions } from '../../../emulator/api';
+import type { JitTuning } from '../../../emulator/jit/jit';
 import type { BuildProducts } from '../../../toolchain/api';
 import { Pc } from './bundled';
 
@@ -17,7 +18,7 @@ export class Xv6 {
   /** `nextCut` gives the length of each call of `run`. */
   constructor(
     products: BuildProducts,
-    options: Partial<MachineOptions> = {},
+    { tuning, ...options }: Partial<MachineOptions> & { tuning?: JitTuning } = {},
     private readonly nextCut = () => STEP,
   ) {
     const disks = products.disks.map((file) => (file ? new Uint8Array(readFileSync(file)) : null));
@@ -28,7 +29,7 @@ export class Xv6 {
       engine: 'jit',
       startDate: 0,
     } as const;
-    this.pc = new Pc({ ...defaults, disks, ...options });
+    this.pc = new Pc({ ...defaults, disks, ...options }, tuning);
     this.pc.observe({
       serialOutput: (byte) => {
         this.output += String.fromCharCode(byte);
