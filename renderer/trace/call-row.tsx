@@ -1,5 +1,11 @@
 import { memo } from 'react';
-import type { CallRow as Call, CallState, ProcessEvent, TraceRow } from '../../inspect/types';
+import type {
+  CallRow as Call,
+  CallState,
+  FoldRow,
+  ProcessEvent,
+  TraceRow,
+} from '../../inspect/types';
 import { runCommand } from '../core/commands';
 import { Icon } from '../ui/icon';
 import { choose } from './store';
@@ -49,15 +55,7 @@ export const CallRow = memo(function CallRow({ row, position, selected, isToCome
       <span style={{ color: `var(${PID_COLOURS[row.pid % PID_COLOURS.length]})` }}>{row.pid}</span>
       <span className="truncate muted">{row.program}</span>
       {row.kind === 'call' && <CallCells {...row} />}
-      {row.kind === 'fold' && (
-        <>
-          <span className="truncate">
-            <Icon name={row.expanded ? 'chevron-down' : 'chevron-right'} />
-            {row.text}
-          </span>
-          <span className="muted">×{row.count}</span>
-        </>
-      )}
+      {row.kind === 'fold' && <FoldCells {...row} />}
       {row.kind === 'event' && (
         <span
           className={`truncate ${row.event === 'fault' || row.event === 'killed' ? 'severity-error' : 'muted'}`}
@@ -69,6 +67,28 @@ export const CallRow = memo(function CallRow({ row, position, selected, isToCome
     </div>
   );
 });
+
+/** The parts of a fold's text, which is `write(fd=1<console>, "hi") in 2 calls`. */
+const FOLD_TEXT = /^(\w+)\(\w+=(.*?), (".*")\) in \d+ calls$/;
+
+function FoldCells({ text, count, expanded }: FoldRow) {
+  const [, name, target, written] = FOLD_TEXT.exec(text) ?? [];
+  return (
+    <>
+      <span className="truncate">
+        <Icon name={expanded ? 'chevron-down' : 'chevron-right'} />
+        {name ? (
+          <>
+            <b>{name}</b>({target}, <span className="trace-string">{written}</span>)
+          </>
+        ) : (
+          text
+        )}
+      </span>
+      <span className="muted">×{count}</span>
+    </>
+  );
+}
 
 function CallCells({ name, args, state, result, failed, inFold }: Call) {
   const resultClass = failed ? 'severity-error' : `trace-${state}`;
