@@ -55,15 +55,19 @@ export class Profile {
     return counter * 4;
   }
 
-  /** A first compilation inlines nothing, because most code never pays that back. */
+  /** A first compilation is not, because most code never pays that back. */
+  isThorough(generation: number): boolean {
+    return generation > 0 || this.threshold === 0;
+  }
+
   inlines(generation: number, address: number): boolean {
-    if (generation === 0) return this.threshold === 0;
-    return (this.callsFrom.get(address) ?? 0) >= this.threshold / INLINING_SHARE;
+    const calls = this.callsFrom.get(address) ?? 0;
+    return this.isThorough(generation) && calls >= this.threshold / INLINING_SHARE;
   }
 
   /** Whether to leave out code that was never seen to run. Should it run after all, that is counted like a call. */
   prunes(generation: number): boolean {
-    return generation === 0 ? this.threshold === 0 : generation < MOST_GENERATIONS;
+    return this.isThorough(generation) && generation < MOST_GENERATIONS;
   }
 
   /** A slice has ended in the region. That finds busy loops, for which one more compilation is enough. */

@@ -33,6 +33,9 @@ export interface Block {
   next: Target | null;
   /** In an inlined callee, the address that it is expected to return to. Its `ret`s have that as `next`. */
   returnAddress: number | null;
+  /** For a rotated loop: how much budget a block checks for on the next one's behalf, and whether that was done for it. */
+  paysAhead: number;
+  isPaidFor: boolean;
 }
 
 export interface CodeSource {
@@ -80,7 +83,15 @@ export function findRegion(source: CodeSource, entry: number): Block[] {
 }
 
 export function emptyBlock(address: number): Block {
-  return { address, body: [], taken: null, next: null, returnAddress: null };
+  return {
+    address,
+    body: [],
+    taken: null,
+    next: null,
+    returnAddress: null,
+    paysAhead: 0,
+    isPaidFor: false,
+  };
 }
 
 export function isBlock(target: Target | null): target is Block {

@@ -17,6 +17,7 @@ import { inlineHotCalls } from './inlining';
 import { Status } from './module';
 import { Profile, type Region } from './profile';
 import { type CodeSource, findRegion, type Located } from './region';
+import { rotateLoops } from './rotation';
 
 /** When these or the entry tables run out, all compiled code is dropped. That bounds the memory that it takes. */
 const MOST_REGIONS = 4096;
@@ -86,7 +87,9 @@ export class Translator {
     if (blocks[0].body.length === 0) return false;
     inlineHotCalls(source, blocks);
 
-    const flow = new ControlFlow(blocks[0]);
+    const flow = new ControlFlow(
+      this.profile.isThorough(generation) ? rotateLoops(blocks[0]) : blocks[0],
+    );
     if (this.regions === MOST_REGIONS || this.cache.tablesLeft < pagesIn(flow)) this.clear();
     const pageAt = (address: number): CodePage =>
       this.cache.findOrCreate(fetchTag(address, cpu.user), frameOf(cpu, address));

@@ -34,8 +34,9 @@ export function emitBlock(e: Emitter, block: Block, around: Surroundings): void 
   const last = body[body.length - 1];
   // The interpreter pays for an instruction that is handed to it.
   const cost = body.length - (last.treatment === 'call-out' ? 1 : 0);
-  if (e.facts.budget < cost) {
-    e.facts.budget = Math.max(cost, BUDGET_LOOK_AHEAD);
+  if (block.isPaidFor) e.facts.budget = Math.max(e.facts.budget, cost);
+  if (e.facts.budget < cost + block.paysAhead) {
+    e.facts.budget = Math.max(cost + block.paysAhead, BUDGET_LOOK_AHEAD);
     e.begin(body[0], 0);
     e.exitIf(w.less(BUDGET, w.constant(e.facts.budget)));
   }
