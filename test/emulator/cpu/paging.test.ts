@@ -209,6 +209,8 @@ test('a loop that changes a mapping sees the new one in its next round', () => {
     invlpg FREE
     dec %edx
     jnz 2b
+    // So that compiled code finds the page in the TLB when it comes to the inner loop.
+    mov FREE, %eax
     dec %ecx
     jnz 1b
     report %ebx`);

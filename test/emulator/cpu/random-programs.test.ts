@@ -84,6 +84,9 @@ class ProgramWriter {
       () => (callee < FUNCTIONS ? `call f${callee}; not %edx` : this.arithmetic()),
       () => (callee < FUNCTIONS ? `call f${callee}; not %edx` : this.arithmetic()),
       () => `pushf; pop ${register}`,
+      // A loop that is longer than one check of the budget usually covers.
+      () =>
+        `mov $5, %ecx\n${label}: mov (%esi), %eax; ${'add %eax, %edx; '.repeat(40)} dec %ecx; jnz ${label}`,
       () => `add $${4 * dice.below(9)}, %esi; and $(FREE + 0x1ffc), %esi`,
       () => this.rarely(label),
     ];
