@@ -256,6 +256,7 @@ export class MachineSession implements Session {
   private runSlice(): Ending | null {
     const { machine, pace, store } = this;
     const [startMs, startVersion] = [performance.now(), store.nextId];
+    const [startTime, startIdleTime] = [machine.time, machine.idleTime];
     pace.beginSlice(startMs);
     for (let nowMs = startMs; nowMs - startMs < SLICE_MS && !this.mustWait();) {
       const { time, idleTime } = machine;
@@ -283,6 +284,8 @@ export class MachineSession implements Session {
       this.step = Math.round(this.step);
     }
     if (store.nextId !== startVersion) pace.noteActivity(startMs);
+    const neverIdle = machine.time > startTime && machine.idleTime === startIdleTime;
+    if (neverIdle && this.isLive && this.reader && this.tracer.dormant) pace.ranInVain(startMs);
     return null;
   }
 

@@ -41,11 +41,23 @@ export class Pace {
     this.owed -= idle / 1e6 + Math.min(Math.max(this.owed, 0), busy / 1e6);
   }
 
+  /**
+   * The guest has used a whole slice, though every process waits for a key. Its scheduler must be one that
+   * cannot be skipped, such as a lottery. Once all is quiet, its clock may fall behind to spare the host.
+   */
+  ranInVain(nowMs: number): void {
+    if (this.isQuiet(nowMs)) this.owed = -2 * LONG_NAP;
+  }
+
   get isAhead(): boolean {
     return this.owed < -MAX_LEAD;
   }
 
   nap(nowMs: number): number {
-    return nowMs - this.lastActivityMs > QUIET_AFTER ? LONG_NAP : SHORT_NAP;
+    return this.isQuiet(nowMs) ? LONG_NAP : SHORT_NAP;
+  }
+
+  private isQuiet(nowMs: number): boolean {
+    return nowMs - this.lastActivityMs > QUIET_AFTER;
   }
 }

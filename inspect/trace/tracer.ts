@@ -3,7 +3,7 @@ import { CallDecoder, type Caller } from '../calls/call-decoder';
 import { type KernelView, viewKernel } from '../kernel/kernel-view';
 import { CONSOLE } from '../kernel/open-files';
 import { processTree } from '../kernel/process-tree';
-import { CONSOLE_INPUT, DISK } from '../kernel/sleep-channels';
+import { CONSOLE_INPUT, DISK, TIMER } from '../kernel/sleep-channels';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
 import type { ConsoleReader, ProcessNode } from '../types';
@@ -93,6 +93,14 @@ export class Tracer implements Observer {
       if (state === 'sleeping' ? waitsOn === DISK : state !== 'zombie') return true;
     }
     return false;
+  }
+
+  /** Whether every process sleeps, and none until a set time. */
+  get dormant(): boolean {
+    return (
+      !this.busy &&
+      this.state.sleepers.every((task) => task.waitsOn !== TIMER && task.call?.name !== 'sleep')
+    );
   }
 
   processes(): ProcessNode[] {

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { built, copyOf } from '../support/starter';
 import { Guest } from './guest';
 import { qemuCommand, v86Command, xv6LabCommand } from './peers';
 import { median, printTable, seconds } from './report';
@@ -83,7 +84,7 @@ export async function compareEmulators({ tree, rounds, only, alone }: Options) {
 }
 
 export async function compareIdling({ tree, alone }: Options) {
-  const products = await builtWithWorkloads(tree);
+  const products = await built(copyOf(tree));
   const peers = {
     'xv6 Lab': xv6LabCommand(products, 2, 'real-time'),
     QEMU: qemuCommand(products.disks, 2),
