@@ -57,7 +57,8 @@ const BUNDLES = {
     { ...FOR_NODE, entryPoints: ['electron/preload.ts'] },
   ],
   renderer: [
-    { ...FOR_WINDOW, format: 'esm', entryPoints: ['renderer/main.tsx'] },
+    { ...FOR_WINDOW, format: 'esm', entryPoints: ['renderer/main.tsx'], external: ['./xterm.js'] },
+    { ...FOR_WINDOW, format: 'esm', entryPoints: ['renderer/console/xterm.ts'] },
     { ...FOR_WINDOW, format: 'iife', entryPoints: ['renderer/editor-worker.ts'] },
   ],
 } satisfies Record<string, BuildOptions[]>;

@@ -43,6 +43,9 @@ export function registerScheme(): void {
 export function goOffline(): void {
   app.commandLine.appendSwitch('host-resolver-rules', 'MAP * ~NOTFOUND');
   app.commandLine.appendSwitch('no-proxy-server');
+  // With no network to talk to, a process for it would only slow the start.
+  const features = [app.commandLine.getSwitchValue('enable-features'), 'NetworkServiceInProcess2'];
+  app.commandLine.appendSwitch('enable-features', features.filter(Boolean).join());
 }
 
 export function lockDown(): void {

@@ -1,7 +1,6 @@
 import { app, shell } from 'electron';
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { startLab } from '../../labs/solution';
 import { findTree } from '../../workspace/find-tree';
 import { readSettings, updateSettings } from '../../workspace/settings';
 import type { Service } from '../contract/define';
@@ -9,6 +8,7 @@ import type { TreeChoice, workspace, WorkspaceInfo } from '../contract/workspace
 import { AppWindow } from '../main/app-window';
 import { askToOpen, askToSave } from '../main/file-dialogs';
 import { readPreferences, updatePreferences } from '../main/preferences';
+import { loadLabs } from './solution';
 
 const MOST_RECENT = 8;
 
@@ -34,7 +34,9 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
           path.join(app.getPath('documents'), kind === 'solved' ? 'xv6-solved' : 'xv6'),
         ),
       });
-      if (folder) show(window, await startLab(folder, { solved: kind === 'solved' }));
+      if (!folder) return;
+      const { startLab } = await loadLabs();
+      show(window, await startLab(folder, { solved: kind === 'solved' }));
     },
     async browse(kind) {
       const source = await askToOpen(

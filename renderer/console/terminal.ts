@@ -1,10 +1,10 @@
-import { FitAddon } from '@xterm/addon-fit';
-import { Terminal } from '@xterm/xterm';
 import '@xterm/xterm/css/xterm.css';
 import { isMac } from '../core/keys';
 import { attempt } from '../core/notifications';
 import { machine, main } from '../core/services';
 import { token, useTheme } from '../core/theme';
+
+const { FitAddon, Terminal } = await import('./xterm.js');
 
 // It lives outside React, so that it takes output before its pane has ever been shown.
 export const terminal = new Terminal({

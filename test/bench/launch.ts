@@ -52,7 +52,7 @@ export async function timeLaunch(tree: string, home: string) {
 async function attachToPage(child: ChildProcess) {
   const send = connect(child.stdio[3] as Writable, child.stdio[4] as Readable);
   const { targetId } = await until(async () =>
-    (await send('Target.getTargets')).targetInfos.find(({ url }) => url.startsWith('xv6lab:')),
+    (await send('Target.getTargets')).targetInfos.find(({ url }) => url.endsWith('/index.html')),
   );
   const { sessionId } = await send('Target.attachToTarget', { targetId, flatten: true });
   return (method: string, params: object) => send(method, params, sessionId);

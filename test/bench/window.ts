@@ -36,6 +36,7 @@ export async function measureWindow(rounds = 3) {
     await app.shell('ln');
     return {
       launchToEditableMs: median(launches),
+      launchWorstMs: Math.max(...launches),
       editToPromptMs: median(edits),
       busyConsoleEchoMs: median(inConsole),
       busyEditorEchoMs: median(inEditor),
