@@ -25,6 +25,15 @@ const WITH_IMPORT_META: BuildOptions = {
   },
 };
 
+/** The disassembler is a megabyte that few runs need, so it lies beside the bundles until one does. */
+const DISASSEMBLER: BuildOptions = { ...FOR_NODE, entryPoints: { 'iced-x86': 'iced-x86' } };
+const WITHOUT_DISASSEMBLER: BuildOptions = {
+  alias: { 'iced-x86': './iced-x86.cjs' },
+  external: ['electron', './iced-x86.cjs'],
+  // Makes it a `require`, which unlike `import` reads from an asar on every Electron.
+  supported: { 'dynamic-import': false },
+};
+
 const FOR_WINDOW: BuildOptions = {
   platform: 'browser',
   target: 'chrome114',
@@ -40,6 +49,7 @@ const BUNDLES = {
     {
       ...FOR_NODE,
       ...WITH_IMPORT_META,
+      ...WITHOUT_DISASSEMBLER,
       entryPoints: { xv6lab: 'cli/main.ts', postinstall: 'cli/runtime/postinstall.ts' },
     },
   ],
@@ -47,6 +57,7 @@ const BUNDLES = {
     {
       ...FOR_NODE,
       ...WITH_IMPORT_META,
+      ...WITHOUT_DISASSEMBLER,
       entryPoints: [
         'electron/main.ts',
         'electron/machine-process.ts',
@@ -80,7 +91,8 @@ export async function bundleInto(root: string, parts: readonly Part[]): Promise<
     writeFileAtomic(path.join(root, 'dist', 'renderer', 'index.html'), page);
   }
   if (parts.some((part) => part !== 'renderer')) {
-    // The disassembler reads this from beside the bundle that it is in.
+    sources.push(await writeBundle(root, DISASSEMBLER));
+    // The disassembler reads this from beside itself.
     const wasm = readFileSync(shippedPath('node_modules', 'iced-x86', 'iced_x86_bg.wasm'));
     writeFileAtomic(path.join(root, 'dist', 'iced_x86_bg.wasm'), wasm);
   }

@@ -40,6 +40,9 @@ export async function timeLaunch(tree: string, home: string) {
 
     // The next launch is to find no unsaved text, and whatever Chromium caches a moment after a start.
     await press({ key: 'z', code: 'KeyZ', modifiers: 2 });
+    await until(() =>
+      holds(`!document.querySelector('.view-lines').textContent.includes('${KEY}')`),
+    );
     await setTimeout(1500);
     return milliseconds;
   } finally {

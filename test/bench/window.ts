@@ -9,6 +9,8 @@ import { CALLER, measureTracePane } from './trace-pane';
 /** Keeps a CPU busy in the background. It counts, because a loop that changes nothing is skipped. */
 const SPINNER = '#include "user.h"\nint main(void) { for (volatile int i = 0;; i++) ; }\n';
 const KEYS = 'abcdefghijklmnopqrstuvwxyz';
+/** Long enough for the check for errors to have compiled the unsaved text. */
+const PAUSE_MILLISECONDS = 1500;
 
 /** Milliseconds in the real window, on a workspace that has been opened before. */
 export async function measureWindow(rounds = 3) {
@@ -26,6 +28,9 @@ export async function measureWindow(rounds = 3) {
     await app.buildAndRun();
     const edits = [];
     for (let round = 0; round < rounds; round++) edits.push(await editToPrompt(app, round));
+    const pausedEdits = [];
+    for (let round = rounds; round < 2 * rounds; round++)
+      pausedEdits.push(await editToPrompt(app, round, PAUSE_MILLISECONDS));
 
     await app.shell('kill & kill &');
     const inConsole = await echoTimes(app, '.xterm-rows');
@@ -38,6 +43,7 @@ export async function measureWindow(rounds = 3) {
       launchToEditableMs: median(launches),
       launchWorstMs: Math.max(...launches),
       editToPromptMs: median(edits),
+      editToPromptAfterPauseMs: median(pausedEdits),
       busyConsoleEchoMs: median(inConsole),
       busyEditorEchoMs: median(inEditor),
       ...(await measureTracePane(app)),
@@ -55,8 +61,9 @@ async function inWindow<T>(tree: string, home: string, work: (app: App) => Promi
 }
 
 /** From F5, with an unsaved change to one kernel file, to the new machine's prompt in the console. */
-async function editToPrompt(app: App, round: number) {
+async function editToPrompt(app: App, round: number, pause = 0) {
   await app.replaceText(round ? `: starting #${round - 1}` : ': starting', `: starting #${round}`);
+  await app.page.waitForTimeout(pause);
   return timeKey(app, 'F5', '.xterm-rows', `/starting.#${round}.*starting.sh\\s*\\$/s.test(text)`);
 }
 
