@@ -20,15 +20,14 @@ import {
   noFacts,
   type Relative,
 } from './emit/facts';
-import { callsOut } from './region';
 import { type Imports, instantiate, Parameter, Signature } from './module';
+import { callsOut } from './region';
 import * as w from './wasm';
 
 /** What a region's code needs from the JIT. */
 export interface Linker {
   imports: Imports;
   user: boolean;
-
   onlyCpu: number | null;
   tableOf(page: number): number;
   counterFor(address: number): number | null;
@@ -93,6 +92,7 @@ class RegionCompiler implements RegionContext {
         counterFor: linker.counterFor,
       });
     }
+    // Every guess is checked, so that the next try knows of all the wrong ones.
     return this.assumptions.filter((assumption) => !this.holds(assumption)).length === 0;
   }
 
@@ -112,7 +112,7 @@ class RegionCompiler implements RegionContext {
     const before = node.predecessors.map(({ order }) => this.emitters[order]);
     if (before.some((e) => e.callsOut)) return noFacts();
     const facts = commonFacts(before.map(({ facts }) => facts));
-    if (!node.isLoopHeader) return facts;
+    if (node.repeats.length === 0) return facts;
     const loop = this.flow.loopAt(node);
     if (loop.some(({ block }) => callsOut(block))) return noFacts();
     const changing = this.changingInLoop.get(node) ?? ~STACK_REGISTERS;

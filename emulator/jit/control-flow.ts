@@ -14,8 +14,7 @@ export interface Node {
   successors: Node[];
   /** One for each forward edge into it. */
   predecessors: Node[];
-  isLoopHeader: boolean;
-  /** One for each back edge into it. */
+  /** One for each back edge into it. A node that has any is a loop's header. */
   repeats: Node[];
   dominator: Node | null;
   /** The nodes that it immediately dominates and that have several forward edges in, in order. */
@@ -100,7 +99,7 @@ export class ControlFlow {
   private subtree(node: Node): w.Wasm {
     let code = this.codeOf(node);
     for (const merge of node.merges) code = [w.block(merge, code), this.subtree(merge)];
-    return node.isLoopHeader ? w.loop(node.block, code) : code;
+    return node.repeats.length > 0 ? w.loop(node.block, code) : code;
   }
 
   private visit(target: Target | null, postorder: Node[]): void {
@@ -110,7 +109,7 @@ export class ControlFlow {
       order: 0,
       successors: [],
       predecessors: [],
-      isLoopHeader: false,
+
       repeats: [],
       dominator: null,
       merges: [],
@@ -125,10 +124,8 @@ export class ControlFlow {
     if (!isBlock(target)) return target;
     const to = this.node(target);
     if (to.order > from.order) to.predecessors.push(from);
-    else if (commonDominator(from, to) === to) {
-      to.isLoopHeader = true;
-      to.repeats.push(from);
-    } else return target.address;
+    else if (commonDominator(from, to) === to) to.repeats.push(from);
+    else return target.address;
     from.successors.push(to);
     return target;
   }

@@ -33,8 +33,9 @@ export interface Block {
   next: Target | null;
   /** In an inlined callee, the address that it is expected to return to. Its `ret`s have that as `next`. */
   returnAddress: number | null;
-  /** For a rotated loop: how much budget a block checks for on the next one's behalf, and whether that was done for it. */
+  /** In a rotated loop, the budget that this block checks for on the next one's behalf. */
   paysAhead: number;
+  /** Whether every block that leads here has done that. */
   isPaidFor: boolean;
 }
 

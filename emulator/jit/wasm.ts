@@ -2,7 +2,8 @@
 
 /**
  * A number up to 255 is a byte; others are what `unsigned`, `constant` and `withLocal` make, which saves
- * an array for most instructions. A function stands for code that is only known later, such as the depth of a branch.
+ * an array for most instructions. A function stands for code that is only known later, such as the
+ * depth of a branch.
  */
 export type Wasm = number | readonly Wasm[] | ((writer: Writer) => Wasm);
 

@@ -49,7 +49,6 @@ export interface TracerState {
   calls: OpenCall[];
   sleepers: Task[];
   onCpu: (Task | null)[];
-
   zombies: Set<Task>;
   highestPid: number;
   fileNames: FileNames;
