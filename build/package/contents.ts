@@ -28,8 +28,14 @@ export async function stageApp(folder: string, { version }: Plan): Promise<strin
 /** Writes what lies beside the asar, because clang, or a person, must be able to open it. */
 export async function stageResources(folder: string, plan: Plan, sources: string[]): Promise<void> {
   copyData(folder, plan.withSolution);
-  const compiler = await ensureCompiler(plan.platform, plan.arch);
-  cpSync(compiler, path.join(folder, '.runtime', 'zig'), { recursive: true, dereference: true });
+  const compiler = await ensureCompiler({
+    platform: `${plan.platform}-${plan.arch}`,
+    release: plan.release,
+  });
+  cpSync(compiler, path.join(folder, '.runtime', 'compiler'), {
+    recursive: true,
+    dereference: true,
+  });
   writeFileSync(path.join(folder, LICENCES_FILE), thirdPartyLicences(sources));
 }
 

@@ -5,7 +5,10 @@ import { version as projectVersion } from '../../package.json';
 import { installersFor, type Architecture, type PackageOptions, type Target } from './options';
 
 /** The packages for one architecture. */
-export interface Plan extends Pick<PackageOptions, 'platform' | 'withSolution' | 'quick' | 'out'> {
+export interface Plan extends Pick<
+  PackageOptions,
+  'platform' | 'release' | 'withSolution' | 'quick' | 'out'
+> {
   arch: Architecture;
   targets: Target[];
   /** The fallback Electron's folder, which makes this a development build. Null for the current. */
@@ -19,9 +22,9 @@ export interface Plan extends Pick<PackageOptions, 'platform' | 'withSolution' |
 const SYSTEM_NAMES = { linux: 'linux', win32: 'windows', darwin: 'macos' };
 
 export function planPackages(options: PackageOptions, runtime: ElectronRuntime): Plan[] {
-  const { platform, withSolution, quick, out } = options;
+  const { platform, release, withSolution, quick, out } = options;
   const fallback = runtime.kind === 'registry' ? path.dirname(runtime.executable) : null;
-  if (fallback && options.release) {
+  if (fallback && release) {
     throw new SetupError(
       'A release needs the current Electron, and the fallback gets no security fixes. ' +
         'Set XV6LAB_ELECTRON=current, on a network that reaches GitHub or ELECTRON_MIRROR.',
@@ -37,6 +40,6 @@ export function planPackages(options: PackageOptions, runtime: ElectronRuntime):
   const edition = withSolution ? '' : '-no-solution';
   return options.architectures.map((arch) => {
     const name = `xv6lab-${version}${edition}-${SYSTEM_NAMES[platform]}-${arch}`;
-    return { platform, arch, targets, fallback, version, name, withSolution, quick, out };
+    return { platform, arch, targets, fallback, version, name, release, withSolution, quick, out };
   });
 }

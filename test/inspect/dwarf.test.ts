@@ -9,8 +9,8 @@ import { DebugInfo } from '../../inspect/dwarf/debug-info';
 import { evaluate, type FrameAccess, readPlace } from '../../inspect/dwarf/expression';
 import { formatValue } from '../../inspect/dwarf/format-value';
 import { ElfFile } from '../../inspect/elf/elf-file';
-import { shippedPath } from '../../workspace/app-paths';
 import { tempFolder } from '../support/folders';
+import { runBundled } from '../support/llvm';
 import { fixture, lineOf } from './guest';
 
 const onLinuxPc = process.platform === 'linux' && process.arch === 'x64';
@@ -19,11 +19,10 @@ const hasOracle = onLinuxPc && hasCommand('gdb') && hasCommand('qemu-system-i386
 function compile(compiler: string, flags: string) {
   const cwd = tempFolder();
   copyFileSync(fixture('sample.c'), path.join(cwd, 'sample.c'));
-  const zig = shippedPath('.runtime', 'zig', 'zig');
   const options = [...flags.split(' '), '-g', '-fno-pic', '-march=i686', '-w', '-c', 'sample.c'];
   if (compiler === 'gcc') execFileSync('gcc', ['-m32', ...options], { cwd });
-  else execFileSync(zig, ['clang', '--target=i386-linux-none', ...options], { cwd });
-  execFileSync(zig, ['ld.lld', '--image-base=0x100000', '-o', 'sample', 'sample.o'], { cwd });
+  else runBundled('clang', ['--target=i386-linux-none', ...options], cwd);
+  runBundled('ld.lld', ['--image-base=0x100000', '-o', 'sample', 'sample.o'], cwd);
   return path.join(cwd, 'sample');
 }
 

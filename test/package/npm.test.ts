@@ -40,7 +40,9 @@ describe.each(Object.entries(SOURCES))('installed from %s', (_, source) => {
   }, INSTALL_MILLISECONDS);
 
   test('has fetched its compiler already', () => {
-    expect(existsSync(path.join(project, 'node_modules', 'xv6lab', '.runtime', 'zig'))).toBe(true);
+    expect(existsSync(path.join(project, 'node_modules', 'xv6lab', '.runtime', 'compiler'))).toBe(
+      true,
+    );
   });
 
   test('has the licences of what it bundles', () => {

@@ -14,7 +14,10 @@ beforeEach(() => void mockClear());
 
 /** The programs that were started since the last time of asking. */
 function started() {
-  const programs = mock.calls.map(([{ args }]) => args[0]);
+  // A zig executable is told by its first argument which program to be.
+  const programs = mock.calls.map(([{ executable, args }]) =>
+    path.parse(executable).name === 'zig' ? args[0] : path.basename(executable),
+  );
   mockClear();
   return programs;
 }

@@ -43,7 +43,7 @@ it.each([
     [asar, 'dist', 'renderer', 'main.js'].join(paths.sep),
   );
   expect(find('package.json')).toBe([asar, 'package.json'].join(paths.sep));
-  expect(find('.runtime', 'zig')).toBe([resources, '.runtime', 'zig'].join(paths.sep));
+  expect(find('.runtime', 'compiler')).toBe([resources, '.runtime', 'compiler'].join(paths.sep));
   expect(locateShipped(resources, ['xv6'], paths)).toBe([resources, 'xv6'].join(paths.sep));
 });
 

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { shippedPath } from '../../workspace/app-paths';
+import { llvmCommand, type LlvmProgram } from '../../workspace/compiler-folder';
 import { reasonFor } from '../../workspace/errors';
 import { digest } from '../digest';
 import { LIMITS, MEGABYTE } from '../limits';
@@ -10,7 +11,7 @@ import { start } from '../processes/launcher';
 import { Refusal, statOf } from '../sandbox';
 
 export interface LlvmRun {
-  program: 'clang' | 'ld.lld' | 'wasm-ld';
+  program: LlvmProgram;
   args: string[];
   cwd: string;
   /** The host file that `args` has it write. Its folder is for scratch. */
@@ -36,15 +37,11 @@ const WATCH_MS = 100;
 
 export const supportFolder = once(() => fs.realpathSync(shippedPath('toolchain', 'support')));
 
-const executable = once(() =>
-  shippedPath('.runtime', 'zig', process.platform === 'win32' ? 'zig.exe' : 'zig'),
-);
-
 /** Differs between any two installations whose tools might give different results. */
 export const toolchainVersion = once(() => {
-  const stats = statOf(executable());
-  if (!stats) throw new Error(`xv6 Lab's compiler is missing from ${executable()}.`);
-  return digest(DRIVER_VERSION, String(stats.size), ...folderContents(supportFolder()));
+  // Any other release of LLVM has a linker of another size, whereas clang may be only a stub.
+  const { size } = fs.statSync(llvmCommand('ld.lld').executable);
+  return digest(DRIVER_VERSION, String(size), ...folderContents(supportFolder()));
 });
 
 /** Where a run's standard output goes. */
@@ -72,14 +69,15 @@ function roleOf({ program }: LlvmRun): string {
 }
 
 async function supervise(run: LlvmRun, stderr: string): Promise<Ending> {
-  const args = [run.program, ...run.args];
+  const { executable, args: leading } = llvmCommand(run.program);
+  const args = [...leading, ...run.args];
   if (args.some((arg) => arg.includes('\0'))) {
     throw new Refusal(`an argument for ${roleOf(run)} holds a NUL character`);
   }
   const stdin = run.stdin === undefined ? undefined : `${run.outputFile}.input`;
   if (stdin) fs.writeFileSync(stdin, run.stdin!);
   const stdout = printedBeside(run.outputFile);
-  const child = start({ executable: executable(), args, cwd: run.cwd, stdin, stdout, stderr });
+  const child = start({ executable, args, cwd: run.cwd, stdin, stdout, stderr });
 
   let failure: unknown;
   const stop = (reason: unknown): void => {
