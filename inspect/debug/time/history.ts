@@ -12,6 +12,8 @@ export const DEFAULT_BUDGET = 400e6;
 const CHECKPOINT_MS = 50;
 /** On the way to a moment, a snapshot is left each time that the distance has shrunk by this factor. */
 const APPROACH_FACTOR = 16;
+/** And after this much host time, since a distance that is mostly idle says little about the work. */
+const NEARBY_MS = 10;
 const CLOSE_ENOUGH = 2048;
 const MOST_NEARBY = 16;
 const CHUNK = 1e6;
@@ -61,7 +63,10 @@ export class History {
     const base = this.latestAtOrBefore(time);
     if (time < machine.time || base.time > machine.time) this.visit(base);
     while (time - machine.time > CLOSE_ENOUGH) {
-      yield* this.replayTo(time - Math.ceil((time - machine.time) / APPROACH_FACTOR));
+      const closer = time - Math.ceil((time - machine.time) / APPROACH_FACTOR);
+      const due = performance.now() + NEARBY_MS;
+      do yield* this.replayTo(Math.min(closer, machine.time + CHUNK));
+      while (machine.time < closer && performance.now() < due);
       this.keepNearby();
     }
     yield* this.replayTo(time);
