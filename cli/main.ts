@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
+import { favourMainThread } from '../inspect';
 import { description } from '../package.json';
 import { shippedPath } from '../workspace/app-paths';
 import { defineBuild } from './commands/build';
@@ -32,6 +33,7 @@ defineDebug(program);
 defineCheck(program);
 defineOpen(program);
 
+favourMainThread();
 process.on('uncaughtException', (error) => process.exit(reportFailure(error)));
 // A reader such as `head` may leave early, and that is no fault of ours.
 process.stdout.on('error', () => {});

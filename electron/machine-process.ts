@@ -1,4 +1,5 @@
 /** The utility process that runs the emulator and holds the trace. */
+import { favourMainThread } from '../inspect';
 import { machineContract, type MachineContract, type MachineEvents } from './contract/machine';
 import { Computer } from './machine/computer';
 import { debugService } from './machine/debug';
@@ -7,6 +8,7 @@ import { traceService } from './machine/trace';
 import { Tasks } from './tasks';
 import { serve } from './utility/serve';
 
+favourMainThread();
 serve<MachineContract, MachineEvents>(machineContract, (context) => {
   const computer = new Computer(context);
   const tasks = new Tasks((name, payload) => context.emit(name, payload as never));

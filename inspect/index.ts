@@ -9,6 +9,7 @@ export { diagnoseBuild } from './diagnoses/link-errors';
 export { allProcesses } from './kernel/process-tree';
 export { loadBuild, type LoadedBuild } from './loaded-build';
 export { formatHalt } from './session/halts';
+export { favourMainThread } from './session/helper-threads';
 export { checkExportPath, EXPORT_FORMATS, exportFormatOf } from './trace/export/export-trace';
 export { openTrace } from './trace/saved-trace';
 export { TraceFileError } from './trace/trace-file-error';

@@ -1,7 +1,8 @@
 /** Prints the debugger's figures as JSON. Usage: run-debugger PRODUCTS_JSON ROUNDS */
-import { loadBuild } from '../../inspect';
+import { favourMainThread, loadBuild } from '../../inspect';
 import { measureDebugger } from './debugger';
 
+favourMainThread();
 const [products, rounds] = process.argv.slice(2);
 void loadBuild(JSON.parse(products))
   .then((build) => measureDebugger(build, Number(rounds)))

@@ -4,7 +4,7 @@
  */
 import { createInterface } from 'node:readline';
 import { createMachine } from '../../emulator';
-import { createSession, loadBuild, type LoadedBuild } from '../../inspect';
+import { createSession, favourMainThread, loadBuild, type LoadedBuild } from '../../inspect';
 
 const lines = createInterface({ input: process.stdin })[Symbol.asyncIterator]();
 
@@ -34,6 +34,7 @@ async function untraced(build: LoadedBuild, cpus: number) {
   }
 }
 
+favourMainThread();
 const [products, cpus, mode] = process.argv.slice(2);
 void loadBuild(JSON.parse(products)).then((build) =>
   mode === 'untraced'
