@@ -14,7 +14,7 @@ export interface ElfSection {
 export interface ElfSymbol {
   name: string;
   address: number;
-  /** Zero for assembly labels. */
+  /** Zero for assembly labels. It never reaches past its section, so its bytes can be gone through. */
   size: number;
   /** `code` covers functions and the labels of executable sections. */
   kind: 'code' | 'data';
@@ -126,7 +126,7 @@ export class ElfFile {
         symbols.push({
           name: new ByteReader(names, nameOffset).string(),
           address,
-          size,
+          size: Math.min(size, roomFrom(address, section)),
           kind: type !== SYMBOL_OBJECT && section.executable ? 'code' : 'data',
           global: info >> 4 !== 0,
         });
@@ -137,4 +137,10 @@ export class ElfFile {
       (a, b) => a.address - b.address || a.size - b.size || Number(a.global) - Number(b.global),
     );
   }
+}
+
+/** Code has to be in the file, whatever size its section claims. */
+function roomFrom(address: number, section: ElfSection): number {
+  const end = section.address + (section.executable ? section.bytes.length : section.size);
+  return address >= section.address ? Math.max(end - address, 0) : 0;
 }

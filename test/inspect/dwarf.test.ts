@@ -207,6 +207,18 @@ it.each(['-gdwarf-2 -O2', '-gdwarf-5 -O2'])(
   },
 );
 
+it('ends a function with its section, whatever size its symbol claims', () => {
+  const bytes = Uint8Array.from(readFileSync(compile('clang', '-O2')));
+  const table = new ElfFile(bytes).section('.symtab');
+  const entries = new DataView(table.buffer, table.byteOffset, table.length);
+  for (let at = 0; at < table.length; at += 16) entries.setUint32(at + 8, 0x7900003f, true);
+
+  const elf = new ElfFile(bytes);
+  const text = elf.sections.find(({ name }) => name === '.text');
+  const { address, size } = elf.symbol('checkpoint');
+  expect(address + size).toBe(text.address + text.size);
+});
+
 describe('an expression', () => {
   const context = {
     register: (number: number) => (number === 3 ? 0x80000010 : null),
