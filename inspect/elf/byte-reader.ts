@@ -72,12 +72,13 @@ export class ByteReader {
   }
 
   /** Up to and past the next zero byte. */
+  /** Names end up on a terminal, so a control character reads as `?`. */
   string(): string {
     const end = this.data.indexOf(0, this.position);
     if (end < 0) throw new DamagedDataError('unterminated string');
     const text = utf8.decode(this.bytes(end - this.position));
     this.position++;
-    return text;
+    return text.replace(/\p{Cc}/gu, '?');
   }
 
   private leb(signed: boolean): number {

@@ -219,6 +219,16 @@ it('ends a function with its section, whatever size its symbol claims', () => {
   expect(address + size).toBe(text.address + text.size);
 });
 
+it('reads no control character in the name of a file or a symbol', () => {
+  const intact = readFileSync(compile('clang', '-O2'), 'latin1');
+  const damaged = intact
+    .replaceAll('sample.c', 'sa\x1bp\x7fe.c')
+    .replaceAll('checkpoint', 'check\roint');
+  const { lines, elf } = load(Buffer.from(damaged, 'latin1'));
+  expect(lines[0].file).toBe('sa?p?e.c');
+  expect(elf.symbol('check?oint')).not.toBeNull();
+});
+
 describe('an expression', () => {
   const context = {
     register: (number: number) => (number === 3 ? 0x80000010 : null),

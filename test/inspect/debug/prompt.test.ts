@@ -216,7 +216,8 @@ describe('bad input', () => {
           'rs',
         ]) {
           const { output, error } = await interpreter.execute(line);
-          expect(output + (error ?? '')).toMatch(/^[ -~\t\n]*$/);
+          // A file's name may have letters outside ASCII, but nothing that controls a terminal.
+          expect(output + (error ?? '')).toMatch(/^[\P{Cc}\t\n]*$/u);
         }
       }),
       { seed: 4, numRuns: 60 },
