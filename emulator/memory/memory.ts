@@ -1,10 +1,19 @@
 import { host, type WasmMemory } from '../host';
 import { Layout, Page } from './layout';
-import { PageHistory, type PageStore, pagesOf, type SavedPage } from './page-history';
+import {
+  EVERY_BYTE,
+  filledPage,
+  PageHistory,
+  type PageStore,
+  pagesOf,
+  type SavedPage,
+  unpackWords,
+} from './page-history';
 
 const WASM_PAGE = 0x10000;
 const HEAD_WORDS = Layout.PageHeadSize / 4;
-const EVERY_BYTE = 0x01010101;
+/** A deferred page's head, and one word of its fill. */
+const headAndFill = new Int32Array(HEAD_WORDS + 1);
 
 /**
  * A kernel fills every free page with junk at boot and links it into a list. Really writing those
@@ -147,8 +156,13 @@ export class Memory implements PageStore {
 
   savePage(page: number): SavedPage {
     if (this.kinds[page] === PageKind.InPlace) return this.pagesInPlace.savePage(page);
-    const saved = this.words.slice(headOf(page) / 4, headOf(page) / 4 + HEAD_WORDS + 1);
-    saved[HEAD_WORDS] = this.fills[page] * EVERY_BYTE;
+    const head = headOf(page) / 4;
+    const fill = (this.fills[page] * EVERY_BYTE) | 0;
+    let length = HEAD_WORDS;
+    while (length > 1 && this.words[head + length - 1] === fill) length--;
+    if (length === 1) return filledPage(this.words[head], this.fills[page]);
+    const saved = this.words.slice(head, head + length + 1);
+    saved[length] = fill;
     return saved;
   }
 
@@ -156,8 +170,10 @@ export class Memory implements PageStore {
     if (this.codeEnd[page] > 0) this.onCodeWrite?.(page * Page.Size, Page.Size);
     // Pages never leave their place, so one that is not in place now was not when it was saved.
     if (this.kinds[page] === PageKind.InPlace) return this.pagesInPlace.restorePage(page, saved);
-    this.defer(page, (saved?.[HEAD_WORDS] ?? 0) & 0xff);
-    if (saved) this.words.set(saved.subarray(0, HEAD_WORDS), headOf(page) / 4);
+    unpackWords(saved, headAndFill);
+    this.defer(page, headAndFill[HEAD_WORDS] & 0xff);
+    for (let word = 0; word < HEAD_WORDS; word++)
+      this.words[headOf(page) / 4 + word] = headAndFill[word];
   }
 
   private defer(page: number, byte: number): void {

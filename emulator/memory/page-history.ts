@@ -3,9 +3,16 @@ import { Page } from './layout';
 const PAGE_WORDS = Page.Size / 4;
 const GROUP_PAGES = 256;
 
-/** A page without its trailing run of equal words, of which one is kept. Missing means all zeros. */
-export type SavedPage = Int32Array | undefined;
+export const EVERY_BYTE = 0x01010101;
+
+/**
+ * A page without its trailing run of equal words, of which one is kept. Missing means all zeros, and a
+ * number is from `filledPage`.
+ */
+export type SavedPage = Int32Array | number | undefined;
 type SavedGroup = readonly SavedPage[] | undefined;
+
+const EMPTY_GROUP: readonly SavedPage[] = Array.from({ length: GROUP_PAGES });
 
 /** The contents at one moment. Groups and pages that did not change are shared with other copies. */
 export type SavedPages = readonly SavedGroup[];
@@ -13,6 +20,22 @@ export type SavedPages = readonly SavedGroup[];
 export interface PageStore {
   savePage(page: number): SavedPage;
   restorePage(page: number, saved: SavedPage): void;
+}
+
+/** A free page is one link and then one byte throughout. There are too many to give each an array. */
+export function filledPage(firstWord: number, byte: number): SavedPage {
+  return (firstWord >>> 0) * 256 + byte;
+}
+
+/** Fills `words` with the start of a saved page. */
+export function unpackWords(saved: SavedPage, words: Int32Array): void {
+  if (typeof saved === 'object') {
+    words.set(saved);
+    words.fill(saved[saved.length - 1], saved.length);
+  } else {
+    words.fill(((saved ?? 0) % 256) * EVERY_BYTE);
+    words[0] = Math.floor((saved ?? 0) / 256);
+  }
 }
 
 export function pagesOf(bytes: Uint8Array): PageStore {
@@ -52,11 +75,10 @@ export class PageHistory {
 
   save(): SavedPages {
     const groups = [...this.saved];
-    const copies = new Map<number, SavedPage[]>();
+    const copies: SavedPage[][] = [];
     for (const page of this.takeDirtyPages()) {
       const index = Math.floor(page / GROUP_PAGES);
-      const group = copies.get(index) ?? [...(groups[index] ?? [])];
-      copies.set(index, group);
+      const group = (copies[index] ??= (groups[index] ?? EMPTY_GROUP).slice());
       groups[index] = group;
       group[page % GROUP_PAGES] = this.store.savePage(page);
     }
@@ -100,13 +122,13 @@ function pack(page: Uint8Array): SavedPage {
 }
 
 function unpack(saved: SavedPage, page: Uint8Array): void {
-  if (saved) scratch.set(saved);
-  scratch.fill(saved ? saved[saved.length - 1] : 0, saved?.length);
+  unpackWords(saved, scratch);
   page.set(scratchBytes.subarray(0, page.length));
 }
 
 /** What the host spends on a typed array besides its contents. */
 const ARRAY_OVERHEAD = 200;
+const NUMBER_BYTES = 16;
 
 /** The memory that `pages` takes, less what it shares with `earlier`. */
 export function unsharedBytes(pages: SavedPages, earlier: SavedPages = []): number {
@@ -115,7 +137,8 @@ export function unsharedBytes(pages: SavedPages, earlier: SavedPages = []): numb
     if (!group || group === earlier[index]) return;
     bytes += GROUP_PAGES * 8;
     group.forEach((page, at) => {
-      if (page && page !== earlier[index]?.[at]) bytes += page.byteLength + ARRAY_OVERHEAD;
+      if (!page || page === earlier[index]?.[at]) return;
+      bytes += typeof page === 'number' ? NUMBER_BYTES : page.byteLength + ARRAY_OVERHEAD;
     });
   });
   return bytes;

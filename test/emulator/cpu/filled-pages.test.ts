@@ -74,3 +74,31 @@ test('a snapshot brings a filled page back after it was used', () => {
   );
   expect(log).toEqual([7, 0x01010101]);
 });
+
+test.each([
+  ['refilled', 'fill FREE, 2'],
+  ['written in its middle', 'movl $5, FREE + 0x800'],
+])('a snapshot keeps the first words of a filled page that is then %s', (_, use) => {
+  const offsets = [0, 4, 8, 12];
+  for (const at of [0, 4, 12]) {
+    const { log } = runProgram(
+      `${FILL}
+      fill FREE, 0xdd
+      movl $0x80123456, FREE + ${at}
+      delay 200000
+      ${offsets.map((offset) => `report FREE + ${offset}`).join('\n')}
+      ${use}`,
+      {
+        drive(pc) {
+          pc.run(100_000);
+          const snapshot = pc.snapshot();
+          pc.run(SECOND);
+          pc.restore(snapshot);
+          return pc.run(SECOND);
+        },
+      },
+    );
+    const expected = offsets.map((offset) => (offset === at ? 0x80123456 : 0xdddddddd));
+    expect(log).toEqual(expected);
+  }
+});
