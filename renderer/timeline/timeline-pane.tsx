@@ -49,7 +49,8 @@ function LiveTimeline({ visible }: ViewProps) {
   const [pointedAt, setPointedAt] = useState('');
   const lanes = useRef<HTMLDivElement>(null);
   const drag = useRef<{ x: number; range: Range } | null>(null);
-  const width = Math.max(useSize(lanes).width - LABEL_WIDTH - RIGHT_MARGIN, 1);
+  const size = useSize(lanes);
+  const width = Math.max(size.width - LABEL_WIDTH - RIGHT_MARGIN, 1);
 
   const query = useCallback(async () => {
     const { start = 0, end = 0 } = useTraceSource.getState().source?.status ?? {};
@@ -61,7 +62,8 @@ function LiveTimeline({ visible }: ViewProps) {
           : shown;
     return { range, timeline: await machine.trace.timeline({ ...range, pixels: width }) };
   }, [shown, width]);
-  const drawn = useTraceQuery(visible ? query : null);
+  // Asked before the pane is measured, the answer would merge each lane into a span or two.
+  const drawn = useTraceQuery(visible && size.width > 0 ? query : null);
   const range = typeof shown === 'string' ? (drawn?.range ?? { start: 0, end: 1 }) : shown;
 
   /** How far across the bars the pointer is, from 0 to 1. */
