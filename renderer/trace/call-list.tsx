@@ -35,6 +35,9 @@ import {
 const BLOCK = 24;
 const NO_ROWS: TraceWindow = { total: 0, offset: 0, rows: [] };
 
+/** A panel that is opening has its height before its width, and cannot scroll until it has both. */
+const hasRoom = (element: Element) => element.clientWidth > 0 && element.clientHeight > 0;
+
 /** A window onto a list that lives in the machine process: only the rows in view are fetched. */
 export function CallList({ visible }: ViewProps) {
   const { list, following, selected, reveal } = useTraceView();
@@ -53,18 +56,24 @@ export function CallList({ visible }: ViewProps) {
   const { total, offset, rows } = useTraceQuery(visible ? query : null) ?? NO_ROWS;
   const scale = scrollScale(total, viewHeight);
 
-  /** Where this component last put the view, to tell its own scrolling from the user's. */
-  const placed = useRef(0);
+  /**
+   * Where this component last put the view, to tell its own scrolling from the user's.
+   * It is null from when the list is hidden until it is back in its place.
+   */
+  const placed = useRef<number | null>(0);
   function scrollTo(position: number) {
     const element = scroller.current!;
-    if (element.clientHeight === 0) return;
+    if (!hasRoom(element)) return;
     element.scrollTop = scale.scrollTopOf(position);
     placed.current = element.scrollTop;
     setTop(scale.positionAt(placed.current));
   }
 
-  function onScroll({ currentTarget: { scrollTop, scrollHeight, clientHeight } }: UIEvent) {
-    if (scrollTop === placed.current || clientHeight === 0) return;
+  function onScroll({ currentTarget: element }: UIEvent) {
+    const { scrollTop, scrollHeight, clientHeight } = element;
+    if (scrollTop === placed.current || !hasRoom(element)) return;
+    // A list that is shown again is at its top, which the browser may report before its size.
+    if (placed.current === null) return scrollTo(following ? total : top);
     const atEnd = scrollTop + clientHeight >= scrollHeight - 1;
     if (!atEnd || scrollTop > placed.current) useTraceView.setState({ following: atEnd });
     placed.current = scrollTop;
@@ -74,10 +83,13 @@ export function CallList({ visible }: ViewProps) {
 
   const keepPlace = useEffectEvent(() => scrollTo(following ? total : top));
   // A panel that was hidden or resized may have lost its place.
-  useLayoutEffect(() => keepPlace(), [size]);
   useLayoutEffect(() => {
-    if (following && visible) keepPlace();
-  }, [following, visible, total]);
+    if (visible) keepPlace();
+    else placed.current = null;
+  }, [size, visible]);
+  useLayoutEffect(() => {
+    if (following) keepPlace();
+  }, [following, total]);
 
   const bringIntoView = useEffectEvent((position: number, below: number) => {
     // The browser's own figure, since the details may have just taken some of the height.
@@ -88,10 +100,10 @@ export function CallList({ visible }: ViewProps) {
     useTraceView.setState({ reveal: null });
   });
   useLayoutEffect(() => {
-    if (!reveal || !visible) return;
+    if (!reveal || !visible || !hasRoom(scroller.current!)) return;
     const { position, below = 0 } = reveal;
     if (position + below < total) bringIntoView(position, below);
-  }, [reveal, visible, total]);
+  }, [reveal, visible, total, size]);
 
   const selectedIndex = rows.findIndex((row) => isSelected(row, selected));
   // While the rows that were scrolled to are on their way, the nearest that are here stand in.

@@ -156,9 +156,13 @@ test('the list keeps its place while its panel is hidden, and behind the summary
     });
   await row(/^5 ls exit\(/).waitFor();
   await eventually(rowAtTop).toMatch(/\d\d$/);
-  await app.menu('layout.right');
-  await calls().waitFor({ state: 'hidden' });
-  await app.menu('layout.right');
+  // Several times, because it matters whether a frame is drawn between the two.
+  for (let round = 0; round < 10; round++) {
+    await app.menu('layout.right');
+    await calls().waitFor({ state: 'hidden' });
+    await app.menu('layout.right');
+    await eventually(() => calls().evaluate((list) => list.scrollTop)).toBeGreaterThan(0);
+  }
   await eventually(rowAtTop).toMatch(/\d\d$/);
 
   await app.button('Follow new calls').click();
