@@ -68,8 +68,7 @@ test('nor in a dialog, or in the workbench once a new program has run', async ()
   await app.button('Create').click();
   await app.alert('already a part of xv6').waitFor();
   await check('dialog', 'dialog');
-  await app.dialog.getByRole('textbox').fill('hello');
-  await app.button('Create').click();
+  await app.answer('hello', 'Create');
   await app.tab('hello.c').waitFor();
   await app.buildAndRun();
   expect(await app.shell('hello')).toContain('Hello from hello');

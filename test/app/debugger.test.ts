@@ -205,6 +205,7 @@ test('a breakpoint follows an edit, takes a condition, and holds in the old buil
   await press('Shift+F9');
   await app.dialog.getByRole('textbox').fill('victim > 50');
   await press('Enter');
+  await app.dialog.waitFor({ state: 'detached' });
   for (const rebuild of [false, true]) {
     if (rebuild) await app.buildAndRun();
     await type('kill 40 60');

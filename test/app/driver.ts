@@ -182,6 +182,13 @@ export class App {
     return this.page.getByRole('dialog');
   }
 
+  /** Fills in the dialog and waits until it has closed, since it keeps all keys until then. */
+  async answer(text: string, button: string) {
+    await this.dialog.getByRole('textbox').fill(text);
+    await this.dialog.getByRole('button', { name: button }).click();
+    await this.dialog.waitFor({ state: 'detached' });
+  }
+
   get statusBar() {
     return this.page.locator('.status-bar');
   }

@@ -36,11 +36,6 @@ const read = (name: string) => readFileSync(path.join(tree, name), 'latin1');
 const press = (keys: string) => app.page.keyboard.press(keys.replace('Mod', 'ControlOrMeta'));
 const item = (name: string) => app.page.getByRole('treeitem', { name, exact: true });
 
-async function giveName(name: string) {
-  await app.dialog.getByRole('textbox').fill(name);
-  await press('Enter');
-}
-
 test('a save keeps the encoding, or says which character is in the way', async () => {
   await app.openFile('old.c');
   expect(await app.statusBar.innerText()).toMatch(/Windows 1252\s+CRLF/);
@@ -152,16 +147,17 @@ test('files are made, renamed and deleted, and their tabs follow', async () => {
   }, trash);
 
   await press('Mod+N');
-  await giveName('proc.c');
+  await app.dialog.getByRole('textbox').fill('proc.c');
+  await press('Enter');
   await app.alert('proc.c already exists').waitFor();
-  await giveName('notes/plan.txt');
+  await app.answer('notes/plan.txt', 'Create');
   await app.tab('notes/plan.txt').waitFor();
   await app.region('Editor').locator('.view-lines').click();
   await app.page.keyboard.insertText('not saved');
 
   await item('plan.txt').waitFor();
   await app.region('Files').getByRole('tree').press('F2');
-  await giveName('plan.md');
+  await app.answer('plan.md', 'Rename');
   await app.tab('plan.md, unsaved').waitFor();
   await press('Mod+S');
   await eventually(() => read('plan.md')).toBe('not saved');
@@ -175,7 +171,7 @@ test('files are made, renamed and deleted, and their tabs follow', async () => {
 
 test('New user program is listed in the Makefile, and Changes takes that back', async () => {
   await app.button('New user program…').click();
-  await giveName('hello');
+  await app.answer('hello', 'Create');
   await app.tab('hello.c').waitFor();
   expect(read('Makefile')).toBe('UPROGS=\\\n\t_sh\\\n\t_hello\\\n\n');
 

@@ -156,8 +156,7 @@ int waitpid(int only, int *status, int options) {`,
   await app.menu('editor.saveAll');
   await eventually(() => readFileSync(path.join(tree, 'user.h'), 'utf8')).toContain('waitpid');
   await app.menu('files.newProgram');
-  await app.dialog.getByRole('textbox').fill('twins');
-  await app.button('Create').click();
+  await app.answer('twins', 'Create');
   await inFront('twins.c');
   await pasteOver(
     'exit(0);',

@@ -78,8 +78,7 @@ test('make variables reach the Makefile, and the CPUs box overrides it', async (
   await app.dialog.getByRole('textbox').fill('CPUS 3');
   await app.button('Save').click();
   expect(await app.dialog.getByRole('alert').innerText()).toContain('Line 1');
-  await app.dialog.getByRole('textbox').fill('CPUS=3');
-  await app.button('Save').click();
+  await app.answer('CPUS=3', 'Save');
   await app.buildAndRun();
   expect(await app.consoleText()).toContain('cpu2: starting');
 
