@@ -47,7 +47,7 @@ export async function makeDeb(unpacked: string, plan: Plan, folder: string): Pro
   fs.chmodSync(place('opt/xv6lab/chrome-sandbox'), 0o4755);
 
   const file = path.join(folder, `${plan.name}.deb`);
-  const compression = ['-Zxz', plan.quick ? '-z0' : '-z6'];
+  const compression = ['-Zxz', plan.quick ? '-z1' : '-z6'];
   const args = ['--root-owner-group', ...compression, '--build', root, file];
   if ((await runInForeground('dpkg-deb', args, { stdio: ['ignore', 'ignore', 2] })) !== 0) {
     throw new SetupError('dpkg-deb could not make the deb. Its messages are above.');
