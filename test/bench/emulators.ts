@@ -52,7 +52,6 @@ export async function compareEmulators({ tree, rounds, only, alone }: Options) {
     const { work, cpus } = workload;
     const peers = Object.entries({
       ours: xv6LabCommand(products, cpus),
-      untraced: workload.command === 'usertests' && xv6LabCommand(products, cpus, 'untraced'),
       qemu: !alone && qemuCommand(products.disks, cpus),
       v86: !alone && cpus === 1 && v86Command(products),
     });
@@ -77,8 +76,6 @@ export async function compareEmulators({ tree, rounds, only, alone }: Options) {
       'QEMU / xv6 Lab': ratio('qemu'),
       'v86 / xv6 Lab': ratio('v86'),
       'xv6 Lab, peak MB': of('ours', 'megabytes'),
-      'Untraced, s': of('untraced'),
-      'The trace adds, %': of('untraced') && 100 * (of('ours')! / of('untraced')! - 1),
     });
   }
   printTable(`Emulators, median of ${rounds}`, rows);

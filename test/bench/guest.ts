@@ -37,6 +37,14 @@ export class Guest {
     return this.prompt();
   }
 
+  freeze() {
+    this.child.kill('SIGSTOP');
+  }
+
+  thaw() {
+    this.child.kill('SIGCONT');
+  }
+
   /** Of all threads, in user and kernel mode. */
   get cpuSeconds() {
     const fields = readFileSync(`/proc/${this.child.pid}/stat`, 'utf8').split(') ')[1].split(' ');

@@ -9,6 +9,7 @@ import { compareEmulators, compareIdling, type Options } from './emulators';
 import { measureNavigation } from './navigation';
 import { bundled } from './peers';
 import { printFigures, printTable } from './report';
+import { measureTraceCost } from './trace-cost';
 import { measureTraceStore } from './trace-store';
 import { built, copyOf } from '../support/starter';
 import { measureWindow } from './window';
@@ -17,6 +18,7 @@ const PARTS: Record<string, (options: Options) => unknown> = {
   emulators: compareEmulators,
   idle: compareIdling,
   builds: compareBuilds,
+  'trace-cost': measureTraceCost,
   trace: () => printTable('The trace store', measureTraceStore()),
   async debugger({ tree, rounds }) {
     const args = [

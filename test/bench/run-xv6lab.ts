@@ -1,6 +1,6 @@
 /**
  * Boots built images with the console on stdin and stdout, as its peers do.
- * Usage: run-xv6lab PRODUCTS_JSON CPUS scripted|real-time|untraced
+ * Usage: run-xv6lab PRODUCTS_JSON CPUS scripted|real-time|untraced [GUEST_TIME]
  */
 import { createInterface } from 'node:readline';
 import { createMachine } from '../../emulator';
@@ -18,8 +18,8 @@ async function traced(build: LoadedBuild, cpus: number, realTime: boolean) {
   for await (const line of lines) await session.runScript([line]);
 }
 
-/** The bare machine, to show what the trace costs. */
-async function untraced(build: LoadedBuild, cpus: number) {
+/** The bare machine, to show what the trace costs. Its first input arrives at the given guest time. */
+async function untraced(build: LoadedBuild, cpus: number, inputTime: number) {
   const machine = createMachine({ ...build, cpus });
   let output = '';
   machine.observe({ serialOutput: (byte) => (output += String.fromCharCode(byte)) });
@@ -28,6 +28,7 @@ async function untraced(build: LoadedBuild, cpus: number) {
     process.stdout.write(output);
   };
   runToPrompt();
+  machine.run(inputTime - 1 - machine.time);
   for await (const line of lines) {
     machine.sendSerial(Buffer.from(`${line}\n`));
     runToPrompt();
@@ -35,9 +36,9 @@ async function untraced(build: LoadedBuild, cpus: number) {
 }
 
 favourMainThread();
-const [products, cpus, mode] = process.argv.slice(2);
+const [products, cpus, mode, inputTime] = process.argv.slice(2);
 void loadBuild(JSON.parse(products)).then((build) =>
   mode === 'untraced'
-    ? untraced(build, Number(cpus))
+    ? untraced(build, Number(cpus), Number(inputTime))
     : traced(build, Number(cpus), mode === 'real-time'),
 );

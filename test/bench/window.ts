@@ -32,6 +32,9 @@ export async function measureWindow(rounds = 3) {
     for (let round = rounds; round < 2 * rounds; round++)
       pausedEdits.push(await editToPrompt(app, round, PAUSE_MILLISECONDS));
 
+    const restarts = [];
+    for (let round = 0; round < rounds; round++) restarts.push(await restartToPrompt(app));
+
     await app.shell('kill & kill &');
     const inConsole = await echoTimes(app, '.xterm-rows');
     await app.region('Editor').locator('.view-lines').click();
@@ -44,6 +47,7 @@ export async function measureWindow(rounds = 3) {
       launchWorstMs: Math.max(...launches),
       editToPromptMs: median(edits),
       editToPromptAfterPauseMs: median(pausedEdits),
+      restartToPromptMs: median(restarts),
       busyConsoleEchoMs: median(inConsole),
       busyEditorEchoMs: median(inEditor),
       ...(await measureTracePane(app)),
@@ -65,6 +69,13 @@ async function editToPrompt(app: App, round: number, pause = 0) {
   await app.replaceText(round ? `: starting #${round - 1}` : ': starting', `: starting #${round}`);
   await app.page.waitForTimeout(pause);
   return timeKey(app, 'F5', '.xterm-rows', `/starting.#${round}.*starting.sh\\s*\\$/s.test(text)`);
+}
+
+/** The part of `editToPrompt` that is the boot. The command tells the old console from the new one. */
+async function restartToPrompt(app: App) {
+  await app.shell('echo old');
+  const isBooted = `!text.includes('echo') && /starting.sh\\s*\\$/.test(text)`;
+  return timeKey(app, 'Control+Shift+F5', '.xterm-rows', isBooted);
 }
 
 async function echoTimes(app: App, selector: string) {
