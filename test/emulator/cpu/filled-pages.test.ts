@@ -1,6 +1,6 @@
 /** A page that was only ever filled is not really written until something needs it. None of that may show. */
 import { expect, test } from 'vitest';
-import { logOf, runProgram, SECOND } from '../support/guest';
+import { logOf, rerunFrom, runProgram, SECOND } from '../support/guest';
 
 const FILL = `
   .macro fill address, byte
@@ -88,15 +88,7 @@ test.each([
       delay 200000
       ${offsets.map((offset) => `report FREE + ${offset}`).join('\n')}
       ${use}`,
-      {
-        drive(pc) {
-          pc.run(100_000);
-          const snapshot = pc.snapshot();
-          pc.run(SECOND);
-          pc.restore(snapshot);
-          return pc.run(SECOND);
-        },
-      },
+      { drive: rerunFrom(100_000) },
     );
     const expected = offsets.map((offset) => (offset === at ? 0x80123456 : 0xdddddddd));
     expect(log).toEqual(expected);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fault, logOf, runProgram, SECOND } from '../support/guest';
+import { fault, logOf, rerunFrom, runProgram } from '../support/guest';
 
 const REPORT_STATUS = 'xor %eax, %eax; fnstsw %ax; report %eax';
 const NO_FPU = fault(7);
@@ -82,13 +82,7 @@ test('without CR0.NE, an unmasked exception only shows in the status word', () =
 
 test('a snapshot holds the registers', () => {
   const { log } = runProgram(`fldpi; delay 1000000; ${POP_AND_REPORT}; fninit; fldz`, {
-    drive(pc) {
-      pc.run(500_000);
-      const snapshot = pc.snapshot();
-      pc.run(SECOND);
-      pc.restore(snapshot);
-      return pc.run(SECOND);
-    },
+    drive: rerunFrom(500_000),
   });
   expect(log).toEqual([0x4000, 0xc90fdaa2, 0x2168c235]);
 });

@@ -90,3 +90,14 @@ export function logOf(...program: Parameters<typeof runProgram>) {
   expect(stop).toEqual({ reason: 'power-off' });
   return log;
 }
+
+/** A `drive` that takes a snapshot at this time, runs to the end, and does so again from the snapshot. */
+export function rerunFrom(time: number): RunOptions['drive'] {
+  return (pc) => {
+    pc.run(time);
+    const snapshot = pc.snapshot();
+    pc.run(SECOND);
+    pc.restore(snapshot);
+    return pc.run(SECOND);
+  };
+}
