@@ -40,6 +40,13 @@ describe.skipIf(missing.length > 0)('the starter, with make, gcc and QEMU', () =
     for (const [line, output] of cases) expect(await machine.shell(line), line).toBe(output);
   }
 
+  async function lastScreenRows(count) {
+    await machine.monitor(['pmemsave 0xb8000 4000 "screen.img"']);
+    const characters = readFileSync(join(folder, 'screen.img')).filter((_, at) => at % 2 === 0);
+    const rows = Buffer.from(characters).toString('latin1').match(/.{80}/gs);
+    return rows.slice(-count).map((row) => row.trimEnd());
+  }
+
   test('builds without a warning', () => {
     expect(build.stderr).not.toMatch(/warning/i);
   });
@@ -125,22 +132,22 @@ describe.skipIf(missing.length > 0)('the starter, with make, gcc and QEMU', () =
   test('the keyboard and the screen work', async () => {
     await boot();
     await machine.shell('cat README'); // enough to make it scroll
-    const keys = 'x ctrl-u e c h o spc shift-a up caps_lock b caps_lock shift-2 z backspace';
-    await machine.monitor(keys.split(' ').map((key) => `sendkey ${key} 1`));
-    await machine.monitor(['sendkey ret 1']);
-    await expect
-      .poll(
-        async () => {
-          await machine.monitor(['pmemsave 0xb8000 4000 "screen.img"']);
-          const characters = readFileSync(join(folder, 'screen.img')).filter(
-            (_, at) => at % 2 === 0,
-          );
-          const rows = Buffer.from(characters).toString('latin1').match(/.{80}/gs);
-          return rows.slice(-3).map((row) => row.trimEnd());
-        },
-        { timeout: 20_000 },
-      )
-      .toEqual(['$ echo AB@', 'AB@', '$']);
+    // QEMU's keyboard holds 16 bytes and drops the rest, so each step waits to be seen.
+    for (const [keys, ...rows] of [
+      ['x', '$ x'],
+      ['ctrl-u', '$'],
+      ['e c', '$ ec'],
+      ['h o', '$ echo'],
+      ['spc shift-a', '$ echo A'],
+      ['caps_lock b', '$ echo AB'],
+      ['shift-2', '$ echo AB@'],
+      ['caps_lock z', '$ echo AB@z'],
+      ['up backspace', '$ echo AB@'],
+      ['ret', '$ echo AB@', 'AB@', '$'],
+    ]) {
+      await machine.monitor(keys.split(' ').map((key) => `sendkey ${key} 1`));
+      await expect.poll(() => lastScreenRows(rows.length), { timeout: 20_000 }).toEqual(rows);
+    }
   });
 
   test('usertests passes on two CPUs, and then on one with the same disk', async () => {
