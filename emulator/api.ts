@@ -69,9 +69,12 @@ export interface CpuView {
   readonly privilege: number;
   /** Physical address of the page directory (CR3), or null while paging is off. */
   readonly pageDirectory: number | null;
-  /** Quicker than `registers`, for those who look at every system call. */
-  readonly eax: number;
   registers(): Registers;
+  /** These three are quicker than `registers`, for those who look at every system call. */
+  readonly eax: number;
+  readonly esp: number;
+  /** Writes sixteen words: eax, ecx, edx, ebx, esp, ebp, esi, edi, eip, eflags, es, cs, ss, ds, fs, gs. */
+  saveRegisters(words: Int32Array, at: number): void;
   /** `esp0` of the current TSS: the top of the stack that the next trap from user code lands on. */
   kernelStackTop(): number | null;
 }
@@ -110,6 +113,14 @@ export interface Watchpoint {
   length: number;
   /** Runs after an instruction wrote to the bytes, and may only look. Returns whether to stop. */
   hit(cpu: CpuView): boolean;
+}
+
+/** RAM for reading only, where a view or a call for each word would cost too much. */
+export interface RamWords {
+  readonly size: number;
+  readonly words: Int32Array;
+  /** The byte offset in `words` of some bytes of one page of RAM. It holds until the machine runs again. */
+  locate(address: number, length: number): number;
 }
 
 /** The CGA text screen. */
@@ -165,6 +176,7 @@ export interface Machine {
 
   /** All of RAM as it is now, for reading only. Asking for it makes the host back every used page. */
   readonly ram: Uint8Array;
+  readonly memory: RamWords;
   /** An unsigned word of RAM, or 0 beyond its end. */
   physicalWord(address: number): number;
   /** A view of RAM for reading only, cut short at its end. It holds until the machine runs again. */

@@ -203,6 +203,10 @@ export class Cpu implements CpuView {
     return this.state[Word.Eax] >>> 0;
   }
 
+  get esp(): number {
+    return this.state[Word.Esp] >>> 0;
+  }
+
   get pageDirectory(): number | null {
     const { state } = this;
     return state[Word.Cr0] & Cr0.Paging ? (state[Word.Cr3] & ~Page.OffsetMask) >>> 0 : null;
@@ -213,6 +217,16 @@ export class Cpu implements CpuView {
     const address = this.segment(Segment.Task, SegmentWord.Base) + 4;
     const physical = this.board.translate(this.pageDirectory, address);
     return physical === null ? null : this.board.physicalWord(physical);
+  }
+
+  saveRegisters(words: Int32Array, at: number): void {
+    const { state } = this;
+    for (let word = Word.Eax; word <= Word.Edi; word++) words[at++] = state[word];
+    words[at++] = state[Word.Eip];
+    words[at++] = readEflags(state);
+    for (let segment = Segment.Es; segment <= Segment.Gs; segment++) {
+      words[at++] = state[segmentWord(segment, SegmentWord.Selector)];
+    }
   }
 
   registers(): Registers {

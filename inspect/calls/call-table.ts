@@ -45,15 +45,27 @@ export interface Parameter {
   role: Role;
   /** What a pointer points to. */
   base: string;
+  /** Whether it is a pointer whose target is shown. */
+  isFollowed: boolean;
+  isOutput: boolean;
 }
+
+type OpenFlags = readonly [name: string, value: number][];
 
 export interface Signature {
   name: string;
   prototype: string | null;
   parameters: Parameter[];
-  /** Those of the parameters. */
-  names: string[];
   returns: 'number' | 'address' | 'descriptor' | 'nothing';
+  /** Whether its first argument is a descriptor. */
+  takesFile: boolean;
+  /** Whether anything is to be read when it returns: an output, or what its result is open on. */
+  delivers: boolean;
+  makesProcess: boolean;
+  /** Whether it is one of xv6's own that never make, collect or rename a process. */
+  isPlain: boolean;
+  /** The tree's `O_` constants. */
+  openFlags: OpenFlags;
 }
 
 /** Stock xv6's user.h names no parameters, and a type cannot say that an `int` is a descriptor. */
@@ -83,15 +95,18 @@ const WELL_KNOWN = new Map(
 );
 
 const NUMBER_ROLES: Role[] = ['signed', 'descriptor', 'open-flags'];
+const WORD_ROLES: Role[] = [...NUMBER_ROLES, 'unsigned', 'character', 'address'];
 const FETCHED_ROLES = { int: 'signed', ptr: 'address', str: 'string', fd: 'descriptor' } as const;
 const LENGTH_NAME = /^(n|sz|max|count|n?bytes)$|len|size/i;
 const STOCK_VECTOR = 64;
+
+/** The names of calls that make a process. */
+export const FORKING = /fork|clone|spawn|thread_?create/;
 
 /** A tree's system calls, by number, as its own sources declare them. */
 export class CallTable {
   /** The operand of `int` in a system call. */
   readonly vector: number;
-  readonly openFlags: [name: string, value: number][];
   private readonly signatures = new Map<number, Signature>();
 
   constructor(sources: CallSources) {
@@ -99,27 +114,19 @@ export class CallTable {
     const prototypes = readPrototypes(sources.prototypes);
     const fetches = readFetches(sources.handlers);
     this.vector = constants.get('T_SYSCALL') ?? STOCK_VECTOR;
-    this.openFlags = [...constants].filter(([name]) => /^O_\w+$/.test(name));
+    const openFlags = [...constants].filter(([name]) => /^O_\w+$/.test(name));
     for (const [constant, number] of constants) {
       const name = /^SYS_(\w+)$/.exec(constant)?.[1];
       if (!name) continue;
       // Of two names for a number, as under #ifdef, a call with a prototype is the likelier.
       if (this.signatures.get(number)?.prototype && !prototypes.has(name)) continue;
-      this.signatures.set(number, signatureOf(name, prototypes.get(name), fetches.get(name) ?? []));
+      const signature = signatureOf(name, prototypes.get(name), fetches.get(name) ?? [], openFlags);
+      this.signatures.set(number, signature);
     }
   }
 
   get(number: number): Signature {
-    const known = this.signatures.get(number);
-    return (
-      known ?? {
-        name: `syscall_${number}`,
-        prototype: null,
-        parameters: [],
-        names: [],
-        returns: 'number',
-      }
-    );
+    return this.signatures.get(number) ?? signatureOf(`syscall_${number}`, undefined, [], []);
   }
 }
 
@@ -129,7 +136,7 @@ export function firstOutput(name: string, signature?: Signature): number {
   return (roles ?? Object.values(WELL_KNOWN.get(name) ?? {})).findIndex(isOutput);
 }
 
-export function isOutput(role: Role): boolean {
+function isOutput(role: Role): boolean {
   return role.endsWith('-out');
 }
 
@@ -137,6 +144,7 @@ function signatureOf(
   name: string,
   prototype: Prototype | undefined,
   fetches: (Fetch | undefined)[],
+  openFlags: OpenFlags,
 ): Signature {
   const known = Object.entries(WELL_KNOWN.get(name) ?? {});
   const declared = prototype?.parameters ?? [];
@@ -152,14 +160,26 @@ function signatureOf(
     let role: Role = FETCHED_ROLES[fetches[i]?.how ?? 'int'];
     if (usual && (!type || NUMBER_ROLES.includes(usual) === (type.pointers === 0))) role = usual;
     else if (type) role = roleOf(type, nameAt(i) ?? '', fetches[i], hasLength);
-    return { name: nameAt(i) ?? `arg${i}`, role, base: type?.base ?? 'void' };
+    const isFollowed = !WORD_ROLES.includes(role);
+    return {
+      name: nameAt(i) ?? `arg${i}`,
+      role,
+      base: type?.base ?? 'void',
+      isFollowed,
+      isOutput: isOutput(role),
+    };
   });
+  const returns = returnOf(name, prototype?.returns);
   return {
     name,
     prototype: prototype ? printable(prototype.text) : null,
     parameters,
-    names: parameters.map((parameter) => parameter.name),
-    returns: returnOf(name, prototype?.returns),
+    returns,
+    takesFile: parameters[0]?.role === 'descriptor',
+    delivers: returns === 'descriptor' || parameters.some(({ isOutput }) => isOutput),
+    makesProcess: FORKING.test(name),
+    isPlain: /^(getpid|uptime)$/.test(name) || (WELL_KNOWN.has(name) && !/^(wait|exec)/.test(name)),
+    openFlags,
   };
 }
 

@@ -1,5 +1,7 @@
-import type { CpuView, Machine } from '../../emulator/api';
+import type { CpuView, Machine, RamWords } from '../../emulator/api';
 import type { ElfFile } from '../elf/elf-file';
+
+const WORD: Field = { offset: 0, size: 4 };
 
 /** Unsigned; bytes past the end read as zero. */
 export function wordIn(bytes: Uint8Array, at: number): number {
@@ -12,11 +14,14 @@ export function wordIn(bytes: Uint8Array, at: number): number {
  */
 export class KernelMemory {
   private offset: number | null = null;
+  private readonly ram: RamWords;
 
   constructor(
     private readonly machine: Machine,
     private readonly kernel: ElfFile,
-  ) {}
+  ) {
+    this.ram = machine.memory;
+  }
 
   /** Learns the offset from a CPU that has paging on. Returns whether it is known. */
   attach(cpu: CpuView): boolean {
@@ -33,13 +38,18 @@ export class KernelMemory {
   }
 
   word(address: number): number {
-    return this.machine.physicalWord(this.physical(address));
+    return this.field(address, WORD);
   }
 
   /** An unsigned field of up to four bytes. */
   field(base: number, { offset, size }: Field): number {
-    const word = this.word(base + offset);
-    return size >= 4 ? word : word & ((1 << (size * 8)) - 1);
+    const { ram } = this;
+    const at = this.offset === null ? ram.size : (base + offset - this.offset) >>> 0;
+    const word =
+      at < ram.size && (at & 3) === 0
+        ? ram.words[ram.locate(at, 4) >>> 2]
+        : this.machine.physicalWord(at);
+    return size >= 4 ? word >>> 0 : word & ((1 << (size * 8)) - 1);
   }
 
   /** A view, not a copy; cut short at the end of RAM. */

@@ -21,6 +21,8 @@ const REMEMBERED_PIPES = 1024;
 
 /** Says what descriptors refer to, from the kernel's own tables, so any way of sharing them works. */
 export class OpenFiles {
+  /** Whether this kernel's structures could be made out. */
+  readonly known: boolean;
   private readonly descriptors: { offset: number; count: number };
   private readonly file: Record<'type' | 'pipe' | 'inode' | 'writable', Field>;
   private readonly inode: Record<'type' | 'major' | 'inum', Field>;
@@ -45,11 +47,8 @@ export class OpenFiles {
       inum: fieldOf(inode, 'inum'),
     };
     this.pipeType = [...enumNames(file, 'type')].find(([, name]) => /PIPE/i.test(name))?.[0];
-  }
-
-  /** Whether this kernel's structures could be made out. */
-  get known(): boolean {
-    return this.descriptors.count > 0 && this.inode.type.size > 0 && this.inode.major.size > 0;
+    this.known =
+      this.descriptors.count > 0 && this.inode.type.size > 0 && this.inode.major.size > 0;
   }
 
   describe(proc: number, fd: number, names: FileNames): string {

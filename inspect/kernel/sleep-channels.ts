@@ -25,6 +25,14 @@ interface Channel {
   lock?: CType;
 }
 
+/** Where xv6 defines what is often slept on. Looking there first saves parsing the other files. */
+const USUAL_FILES = new Map([
+  ['bcache', 'bio.c'],
+  ['icache', 'fs.c'],
+  ['cons', 'console.c'],
+  ['input', 'console.c'],
+]);
+
 const MAX_NESTING = 8;
 const MAX_CACHED = 4096;
 
@@ -79,7 +87,8 @@ export class SleepChannels {
     if (/^(disk|ide)/.test(name)) return { meaning: DISK, path: name };
     if (name === 'log') return { meaning: 'the file system log', path: name };
 
-    const type = name === symbol.name ? (this.kernel.global(name)?.type ?? null) : null;
+    const type =
+      name === symbol.name ? (this.kernel.global(name, USUAL_FILES.get(name))?.type ?? null) : null;
     const { path, types } = descend(type, address - symbol.address);
     const structs = types.map(structName);
     let meaning = null;

@@ -1,4 +1,4 @@
-import type { Machine } from '../../emulator/api';
+import type { Machine, RamWords } from '../../emulator/api';
 import { wordIn } from './kernel-memory';
 
 const PAGE_SIZE = 4096;
@@ -7,21 +7,28 @@ const LARGE_PAGE = 0x80;
 
 /** Memory as a user process may see it: the kernel's pages and the stack's guard page are not there. */
 export class UserMemory {
+  private readonly ram: RamWords;
+
   constructor(
     private readonly machine: Machine,
-    private readonly pageDirectory: number,
-  ) {}
+    public pageDirectory: number,
+  ) {
+    this.ram = machine.memory;
+  }
 
+  /** Null where the process has no RAM. */
   physical(address: number): number | null {
-    if (address > 0xffffffff) return null;
-    const table = this.machine.physicalWord(this.pageDirectory + (address >>> 22) * 4);
-    if ((table & PRESENT_AND_USER) !== PRESENT_AND_USER) return null;
-    if (table & LARGE_PAGE) return ((table & 0xffc00000) | (address & 0x3fffff)) >>> 0;
-    const page = this.machine.physicalWord(
-      ((table & ~0xfff) >>> 0) + ((address >>> 12) & 0x3ff) * 4,
-    );
-    if ((page & PRESENT_AND_USER) !== PRESENT_AND_USER) return null;
-    return ((page & ~0xfff) | (address & 0xfff)) >>> 0;
+    const { ram } = this;
+    const { size, words } = ram;
+    if (address > 0xffffffff || this.pageDirectory >= size) return null;
+    const table = words[ram.locate(this.pageDirectory + (address >>> 22) * 4, 4) >>> 2];
+    if ((table & PRESENT_AND_USER) !== PRESENT_AND_USER || table >>> 0 >= size) return null;
+    const page =
+      table & LARGE_PAGE
+        ? (table & ~0x3ff000) | (address & 0x3ff000)
+        : words[ram.locate((table & ~0xfff) + ((address >>> 10) & 0xffc), 4) >>> 2];
+    if ((page & PRESENT_AND_USER) !== PRESENT_AND_USER || page >>> 0 >= size) return null;
+    return (page & ~0xfff) | (address & 0xfff);
   }
 
   /** Cut short at the first page that is not there. It may be a view, so use it at once. */
@@ -30,27 +37,58 @@ export class UserMemory {
     if (start === null) return new Uint8Array(0);
     const inPage = Math.min(length, PAGE_SIZE - (address % PAGE_SIZE));
     const first = this.machine.physicalBytes(start, inPage);
-    if (inPage === length || first.length < inPage) return first;
+    if (inPage === length) return first;
     return Buffer.concat([first, this.read(address + inPage, length - inPage)]);
   }
 
   byte(address: number): number | null {
     const physical = this.physical(address);
     if (physical === null) return null;
-    return (this.machine.physicalWord(physical - (physical & 3)) >>> (8 * (physical & 3))) & 0xff;
+    return (this.ram.words[this.ram.locate(physical, 1) >>> 2] >> (8 * (physical & 3))) & 0xff;
   }
 
-  /** Unsigned, and cut short like `read`. */
+  /** Signed, and cut short like `read`. */
   words(address: number, count: number): number[] {
-    const words: number[] = [];
-    const start = (address % PAGE_SIZE) + count * 4 <= PAGE_SIZE ? this.physical(address) : null;
-    if (start !== null) {
-      // Every system call comes here, and a view of the bytes would cost more than the words do.
-      for (let at = 0; at < count; at++) words.push(this.machine.physicalWord(start + at * 4));
-      return words;
-    }
+    if ((address & 3) === 0) return this.copy(address, count * 4, false);
     const bytes = this.read(address, count * 4);
-    for (let at = 0; at + 4 <= bytes.length; at += 4) words.push(wordIn(bytes, at));
-    return words;
+    return Array.from({ length: bytes.length >> 2 }, (_, at) => wordIn(bytes, at * 4) | 0);
   }
+
+  /**
+   * The aligned words that hold some bytes, cut short like `read`; `bytesOf` picks the bytes out again.
+   * This is much cheaper to make and to keep than a string or a typed array.
+   */
+  copy(address: number, length: number, stopAtZero: boolean): number[] {
+    const { ram } = this;
+    const { words } = ram;
+    const end = address + length;
+    const copy = new Array<number>((length + (address & 3) + 3) >> 2);
+    let count = 0;
+    let bytesBefore = (1 << (8 * (address & 3))) - 1;
+    pages: for (let at = address - (address & 3); at < end;) {
+      const physical = this.physical(at);
+      if (physical === null) break;
+      const inPage = Math.min((end - at + 3) & ~3, PAGE_SIZE - (physical & 0xfff));
+      const first = ram.locate(physical, inPage) >>> 2;
+      for (let i = first, last = first + (inPage >> 2); i < last; i++) {
+        copy[count++] = words[i];
+        if (!stopAtZero) continue;
+        const word = words[i] | bytesBefore;
+        if (!(word & 0xff && word & 0xff00 && word & 0xff0000 && word >> 24)) break pages;
+        bytesBefore = 0;
+      }
+      at += inPage;
+    }
+    return count < copy.length ? copy.slice(0, count) : copy;
+  }
+}
+
+/** At most `length` bytes from `address` on, out of what `UserMemory.copy` gave for that address. */
+export function bytesOf(copy: readonly number[], address: number, length: number): number[] {
+  const bytes: number[] = [];
+  const first = address & 3;
+  for (let at = first, end = Math.min(first + length, copy.length * 4); at < end; at++) {
+    bytes.push((copy[at >> 2] >> (8 * (at & 3))) & 0xff);
+  }
+  return bytes;
 }

@@ -42,7 +42,7 @@ export class GuestConsole {
         if (!this.screen) this.output.push(byte);
       },
     });
-    tracer.onConsoleWrite = (start) => {
+    tracer.calls.onConsoleWrite = (start) => {
       if (this.muted) return;
       if (!this.sawConsoleWrite && this.lastSerialOutput < start) this.useScreen();
       this.sawConsoleWrite = true;

@@ -21,6 +21,8 @@ import { Script } from './script';
 
 /** Host time between turns of the event loop. Longer is a little faster, and slower to hear a key. */
 const SLICE_MS = 4;
+/** A script has no keys to hear. */
+const SCRIPT_SLICE_MS = 25;
 /** The console is looked at, and typed at, only at multiples of this guest time. */
 const POLL_INTERVAL = 1e6;
 /** The shortest `run`, in guest nanoseconds, that a slow engine is cut down to. */
@@ -73,7 +75,7 @@ export class MachineSession implements Session {
     const machine = createMachine({ disks, cpus, memoryMegabytes, seed, engine, startDate });
     this.machine = machine;
     this.disks = disks;
-    this.store = new TraceStore(options.traceLimit, options.keepWholeTrace);
+    this.store = new TraceStore(build.calls, options.traceLimit, options.keepWholeTrace);
     this.trace = new Trace(this.store, () => this.present, build);
     this.tracer = new Tracer(machine, build, this.store);
     this.console = new GuestConsole(machine, this.tracer);
@@ -257,8 +259,9 @@ export class MachineSession implements Session {
     const { machine, pace, store } = this;
     const [startMs, startVersion] = [performance.now(), store.nextId];
     const [startTime, startIdleTime] = [machine.time, machine.idleTime];
+    const sliceMs = this.script ? SCRIPT_SLICE_MS : SLICE_MS;
     pace.beginSlice(startMs);
-    for (let nowMs = startMs; nowMs - startMs < SLICE_MS && !this.mustWait();) {
+    for (let nowMs = startMs; nowMs - startMs < sliceMs && !this.mustWait();) {
       const { time, idleTime } = machine;
       const until = this.left?.time ?? this.nextPoll;
       const length = Math.min(machine.idle ? POLL_INTERVAL : this.step, until - time);
@@ -279,8 +282,8 @@ export class MachineSession implements Session {
 
       const stepMs = performance.now() - nowMs;
       nowMs += stepMs;
-      if (stepMs > SLICE_MS) this.step = Math.max(this.step / 2, MIN_STEP);
-      else if (stepMs < SLICE_MS / 4) this.step = Math.min(this.step * 2, POLL_INTERVAL);
+      if (stepMs > sliceMs) this.step = Math.max(this.step / 2, MIN_STEP);
+      else if (stepMs < sliceMs / 4) this.step = Math.min(this.step * 2, POLL_INTERVAL);
       this.step = Math.round(this.step);
     }
     if (store.nextId !== startVersion) pace.noteActivity(startMs);

@@ -4,23 +4,44 @@
  * so the line can be taken apart again.
  */
 
+import { argumentText, resultText } from '../calls/call-wording';
+import type { CapturedCall } from '../calls/captured-call';
+
 const SEAM = '\x1f';
+
+export interface ArgumentText {
+  name: string;
+  text: string;
+}
+
+/** The result of a call that will never return. */
+export const NO_RESULT = '?';
 
 /** `result` is null while the call is under way. */
 export function joinCall(
   name: string,
-  names: readonly string[],
-  texts: readonly string[],
+  args: readonly ArgumentText[],
   result: string | null,
 ): string {
   let line = `${name}(`;
-  for (let i = 0; i < names.length; i++)
-    line += `${i > 0 ? `,${SEAM}` : ''}${names[i]}=${texts[i]}`;
+  for (let i = 0; i < args.length; i++)
+    line += `${i > 0 ? `,${SEAM}` : ''}${args[i].name}=${args[i].text}`;
   return result === null ? `${line})` : `${line})${SEAM}= ${result}`;
 }
 
+/** `result` is null while the call is under way. */
+export function lineOf(call: CapturedCall, result: number | typeof NO_RESULT | null): string {
+  const { name, parameters } = call.signature;
+  const returned = typeof result === 'number';
+  const args = parameters.map(({ name }, i) => ({
+    name,
+    text: argumentText(call, i, returned ? result : 0),
+  }));
+  return joinCall(name, args, returned ? resultText(call, result) : result);
+}
+
 export function splitCall(line: string): {
-  args: { name: string; text: string }[];
+  args: ArgumentText[];
   result: string;
 } {
   const [call, result = ''] = line.split(`${SEAM}= `);

@@ -1,6 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Registers } from '../../emulator/api';
+import type { CpuView } from '../../emulator/api';
 import { MAX_ARGUMENTS } from '../calls/c-source';
 import type { ProcessEvent } from '../types';
 import { TextPool } from './text-pool';
@@ -19,37 +19,25 @@ export const Outcome = { open: 0, returned: 1, failed: 2, neverReturned: 3 } as 
 export const FRAME_REGISTERS = [
   'edi', 'esi', 'ebp', 'ebx', 'edx', 'ecx', 'eax', 'gs', 'fs', 'es', 'ds', 'eip', 'cs', 'eflags', 'esp', 'ss',
 ] as const;
-/** Spelled out, because looking each register up by name is slow. A test holds it to the order above. */
-function writeFrame(r: Registers, words: Uint32Array, at: number): void {
-  words[at] = r.edi;
-  words[at + 1] = r.esi;
-  words[at + 2] = r.ebp;
-  words[at + 3] = r.ebx;
-  words[at + 4] = r.edx;
-  words[at + 5] = r.ecx;
-  words[at + 6] = r.eax;
-  words[at + 7] = r.gs;
-  words[at + 8] = r.fs;
-  words[at + 9] = r.es;
-  words[at + 10] = r.ds;
-  words[at + 11] = r.eip;
-  words[at + 12] = r.cs;
-  words[at + 13] = r.eflags;
-  words[at + 14] = r.esp;
-  words[at + 15] = r.ss;
-}
-const FRAME_WORDS = FRAME_REGISTERS.length + STACK_WORDS;
+/** In the order of `CpuView.saveRegisters`. */
+// prettier-ignore
+const SAVED_REGISTERS: (typeof FRAME_REGISTERS)[number][] = [
+  'eax', 'ecx', 'edx', 'ebx', 'esp', 'ebp', 'esi', 'edi', 'eip', 'eflags', 'es', 'cs', 'ss', 'ds', 'fs', 'gs',
+];
+const REGISTER_WORDS = SAVED_REGISTERS.length;
+const FRAME_WORDS = REGISTER_WORDS + STACK_WORDS;
 
 /** A longer run of one-byte writes starts a new fold. */
 const MAX_FOLD = 200;
+
+/** Null where they are not kept, as in a saved trace. */
+export type RegisterSource = Pick<CpuView, 'saveRegisters'> | null;
 
 interface Entry {
   time: number;
   cpu: number;
   pid: number;
   program: string;
-  /** Null in a saved trace. */
-  registers: Registers | null;
 }
 
 export interface CallEntry extends Entry {
@@ -66,15 +54,6 @@ export interface EventEntry extends Entry {
   event: ProcessEvent;
   value: number | null;
   text: string;
-}
-
-export interface CallEnding {
-  outcome: number;
-  /** See call-text.ts. */
-  line: string;
-  time: number;
-  cpu: number;
-  result: number;
 }
 
 function createColumns() {
@@ -108,17 +87,17 @@ export type Columns = ReturnType<typeof createColumns>;
 /** A few thousand rows, by column. Registers and stack words are bulky and rarely read, so a full chunk keeps them compressed. */
 export class Chunk {
   /** One chunk's words stay unpacked after a read, as the next read is likely nearby. */
-  private static lastUnpacked: { packed: Uint8Array; words: Uint32Array } | null = null;
+  private static lastUnpacked: { packed: Uint8Array; words: Int32Array } | null = null;
 
   /** What the last packed chunk had. Fresh memory costs the host more than filling it does. */
-  private static spareWords: Uint32Array | null = null;
+  private static spareWords: Int32Array | null = null;
 
   length = 0;
   /** Changes with the contents, so that answers about a chunk can be cached. */
   version = 0;
   labels = new TextPool();
   texts = new TextPool();
-  private words: Uint32Array | Uint8Array = Chunk.takeSpareWords();
+  private words: Int32Array | Uint8Array = Chunk.takeSpareWords();
   /** By pid, the one-byte write that the process's next one would continue. */
   private readonly foldTails = new Map<number, number>();
 
@@ -135,39 +114,44 @@ export class Chunk {
     return columns + this.words.byteLength + this.labels.bytes + this.texts.bytes;
   }
 
-  addCall(entry: CallEntry): number {
-    const row = this.add(entry, CALL, entry.stack);
+  addCall(entry: CallEntry, registers: RegisterSource): number {
+    const row = this.add(entry, registers);
     const { columns } = this;
+    const { stack } = entry;
     columns.seq[row] = entry.seq;
     columns.number[row] = entry.number;
     columns.name[row] = this.labels.add(entry.name);
-    if (entry.byte !== null) {
-      const tail = this.foldTails.get(entry.pid);
-      const continues = tail !== undefined && this.stackWord(tail, 1) === entry.stack[1];
-      if (continues) columns.foldNext[tail] = row;
-      columns.foldPosition[row] = continues ? columns.foldPosition[tail] + 1 : 1;
-      columns.byte[row] = entry.byte;
-    }
-    this.updateFoldTail(row);
+    columns.stackLength[row] = stack.length;
+    const words = this.words as Int32Array;
+    for (let i = 0, at = row * FRAME_WORDS + REGISTER_WORDS; i < stack.length; i++)
+      words[at++] = stack[i];
+    if (entry.byte === null) this.foldTails.delete(entry.pid);
+    else this.fold(row, entry.byte);
     return row;
   }
 
-  addEvent(entry: EventEntry): void {
-    const row = this.add(entry, KINDS.indexOf(entry.event), []);
-    this.columns.outcome[row] = entry.value === null ? Outcome.neverReturned : Outcome.returned;
-    this.columns.result[row] = entry.value ?? 0;
-    this.columns.text[row] = this.texts.add(entry.text);
-    this.updateFoldTail(row);
+  addEvent(entry: EventEntry, registers: RegisterSource): void {
+    const row = this.add(entry, registers);
+    const { columns } = this;
+    columns.kind[row] = KINDS.indexOf(entry.event);
+    columns.outcome[row] = entry.value === null ? Outcome.neverReturned : Outcome.returned;
+    columns.result[row] = entry.value ?? 0;
+    this.setText(row, entry.text);
+    this.foldTails.delete(entry.pid);
   }
 
-  finish(row: number, ending: CallEnding): void {
+  finish(row: number, outcome: number, result: number, time: number, cpu: number): void {
     const { columns } = this;
-    columns.outcome[row] = ending.outcome;
-    columns.text[row] = this.texts.add(ending.line);
-    columns.end[row] = ending.time;
-    columns.endCpu[row] = ending.cpu;
-    columns.result[row] = ending.result;
+    columns.outcome[row] = outcome;
+    columns.result[row] = result;
+    columns.end[row] = time;
+    columns.endCpu[row] = cpu;
     this.version++;
+  }
+
+  /** For a call, its line; see call-text.ts. */
+  setText(row: number, text: string): void {
+    this.columns.text[row] = this.texts.add(text);
   }
 
   reopen(row: number): void {
@@ -176,20 +160,29 @@ export class Chunk {
   }
 
   register(row: number, name: (typeof FRAME_REGISTERS)[number]): number {
-    return this.unpacked()[row * FRAME_WORDS + FRAME_REGISTERS.indexOf(name)];
+    return this.unpacked()[row * FRAME_WORDS + SAVED_REGISTERS.indexOf(name)] >>> 0;
   }
 
   /** Null past what could be read. */
   stackWord(row: number, index: number): number | null {
     if (index >= this.columns.stackLength[row]) return null;
-    return this.unpacked()[row * FRAME_WORDS + FRAME_REGISTERS.length + index];
+    return this.unpacked()[row * FRAME_WORDS + REGISTER_WORDS + index] >>> 0;
+  }
+
+  /** As `addCall` was given it. */
+  stack(row: number): number[] {
+    const at = row * FRAME_WORDS + REGISTER_WORDS;
+    const words = this.unpacked();
+    const stack: number[] = [];
+    for (let i = 0; i < this.columns.stackLength[row]; i++) stack.push(words[at + i]);
+    return stack;
   }
 
   /** Call when the chunk is full. Its calls can still finish. */
   pack(): void {
     this.texts.pack();
     this.foldTails.clear();
-    if (!(this.words instanceof Uint32Array)) return;
+    if (!(this.words instanceof Int32Array)) return;
     Chunk.spareWords = this.words;
     // The copy lets go of zlib's larger buffer.
     this.words = new Uint8Array(deflateRawSync(this.words, { level: 1 }));
@@ -226,28 +219,33 @@ export class Chunk {
     return chunk;
   }
 
-  private static takeSpareWords(): Uint32Array {
-    const words = Chunk.spareWords?.fill(0) ?? new Uint32Array(CHUNK_ROWS * FRAME_WORDS);
+  private static takeSpareWords(): Int32Array {
+    const words = Chunk.spareWords?.fill(0) ?? new Int32Array(CHUNK_ROWS * FRAME_WORDS);
     Chunk.spareWords = null;
     return words;
   }
 
-  private add(entry: Entry, kind: number, stack: readonly number[]): number {
+  /** A chunk with room is not packed. */
+  private add(entry: Entry, registers: RegisterSource): number {
     const row = this.length++;
     const { columns } = this;
-    columns.kind[row] = kind;
     columns.start[row] = entry.time;
     columns.cpu[row] = entry.cpu;
     columns.pid[row] = entry.pid;
     columns.program[row] = this.labels.add(entry.program);
-    columns.stackLength[row] = stack.length;
-    const words = this.unpacked();
-    let at = row * FRAME_WORDS;
-    if (entry.registers) writeFrame(entry.registers, words, at);
-    at += FRAME_REGISTERS.length;
-    for (let index = 0; index < stack.length; index++) words[at + index] = stack[index];
+    registers?.saveRegisters(this.words as Int32Array, row * FRAME_WORDS);
     this.version++;
     return row;
+  }
+
+  private fold(row: number, byte: number): void {
+    const { columns } = this;
+    const tail = this.foldTails.get(columns.pid[row]);
+    const continues = tail !== undefined && this.stackWord(tail, 1) === this.stackWord(row, 1);
+    if (continues) columns.foldNext[tail] = row;
+    columns.foldPosition[row] = continues ? columns.foldPosition[tail] + 1 : 1;
+    columns.byte[row] = byte;
+    this.updateFoldTail(row);
   }
 
   private updateFoldTail(row: number): void {
@@ -257,11 +255,11 @@ export class Chunk {
     else this.foldTails.delete(pid[row]);
   }
 
-  private unpacked(): Uint32Array {
+  private unpacked(): Int32Array {
     const packed = this.words;
-    if (packed instanceof Uint32Array) return packed;
+    if (packed instanceof Int32Array) return packed;
     if (Chunk.lastUnpacked?.packed !== packed) {
-      const words = new Uint32Array(new Uint8Array(inflateRawSync(packed)).buffer);
+      const words = new Int32Array(new Uint8Array(inflateRawSync(packed)).buffer);
       Chunk.lastUnpacked = { packed, words };
     }
     return Chunk.lastUnpacked.words;

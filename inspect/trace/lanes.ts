@@ -66,13 +66,10 @@ export class Lanes {
   mark(pid: number, time: number, state: LaneState, callId: number | null, waitsOn = ''): void {
     const lane = this.byPid.get(pid);
     if (!lane) return;
-    const { marks } = lane;
     const reason = waitsOn ? this.reasonId(waitsOn) : 0;
     const mark =
       (((callId ?? -1) + 1) * REASON_RANGE + reason) * STATE_RANGE + STATES.indexOf(state);
-    const last = marks.length - 1;
-    if (last >= 0 && (time < marks.time(last) || mark === marks.value(last))) return;
-    marks.push(time, mark);
+    if (!lane.marks.push(time, mark)) return;
     if (state === 'zombie') lane.exit = time;
     this.version++;
     if (++this.weight > MARK_LIMIT) this.dropBefore(this.start + (time - this.start) / 8);
@@ -95,6 +92,12 @@ export class Lanes {
       waitsOn: this.reasons[rest % REASON_RANGE] || null,
       callId: callId < 0 ? null : callId,
     };
+  }
+
+  isAsleepIn(pid: number, callId: number): boolean {
+    const lane = this.byPid.get(pid);
+    const mark = lane && lane.marks.length > 0 ? this.markOf(lane, lane.marks.length - 1) : null;
+    return mark?.state === 'sleeping' && mark.callId === callId;
   }
 
   /** The times that a call, entered at `start`, spent asleep. */

@@ -1,6 +1,9 @@
 import { lastIndexAtOrBelow } from '../sorted';
 
 const BLOCK_MARKS = 512;
+const FIRST_MARKS = 16;
+/** Blocks are cut from this. A typed array is much dearer to make, and each process needs a block. */
+const EMPTY_BLOCK = Array.from({ length: 2 * BLOCK_MARKS }, () => NaN);
 
 /**
  * A list of marks, each a time and a value, in order of time. A busy process adds several for each call,
@@ -8,7 +11,10 @@ const BLOCK_MARKS = 512;
  */
 export class Marks {
   length = 0;
-  private readonly blocks: (number[] | Float64Array)[] = [[]];
+  /** The block that holds the last mark, and the place after that mark. */
+  private block = EMPTY_BLOCK.slice(0, 2 * FIRST_MARKS);
+  private end = 0;
+  private readonly blocks = [this.block];
 
   time(index: number): number {
     return this.blocks[Math.floor(index / BLOCK_MARKS)][2 * (index % BLOCK_MARKS)];
@@ -23,12 +29,15 @@ export class Marks {
     return lastIndexAtOrBelow(this.length, time, (index) => this.time(index));
   }
 
-  push(time: number, value: number): void {
-    const number = Math.floor(this.length / BLOCK_MARKS);
-    if (number === this.blocks.length) this.blocks.push(new Float64Array(2 * BLOCK_MARKS));
-    const at = 2 * (this.length++ % BLOCK_MARKS);
-    this.blocks[number][at] = time;
-    this.blocks[number][at + 1] = value;
+  /** Adds a mark, unless it changes nothing or is out of order. Returns whether it did. */
+  push(time: number, value: number): boolean {
+    const { block, end } = this;
+    if (end > 0 && (time < block[end - 2] || value === block[end - 1])) return false;
+    if (end === block.length) this.makeRoom();
+    this.block[this.end++] = time;
+    this.block[this.end++] = value;
+    this.length++;
+    return true;
   }
 
   /** Lets go of the whole blocks before a mark. Gives the number of marks that went. */
@@ -41,5 +50,17 @@ export class Marks {
   truncate(length: number): void {
     this.length = length;
     this.blocks.length = Math.max(Math.ceil(length / BLOCK_MARKS), 1);
+    this.block = this.blocks[this.blocks.length - 1];
+    this.end = 2 * (length - (this.blocks.length - 1) * BLOCK_MARKS);
+  }
+
+  private makeRoom(): void {
+    if (this.end < EMPTY_BLOCK.length) {
+      this.block = this.blocks[0] = this.block.concat(EMPTY_BLOCK.slice(0, this.end));
+    } else {
+      this.block = EMPTY_BLOCK.slice();
+      this.blocks.push(this.block);
+      this.end = 0;
+    }
   }
 }

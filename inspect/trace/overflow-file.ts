@@ -1,8 +1,11 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { type CallEnding, Chunk, CHUNK_ROWS } from './chunk';
+import { Chunk, CHUNK_ROWS } from './chunk';
 import { describeFileError, TraceFileError } from './trace-file-error';
+
+/** Ends a call in its chunk. */
+type Ending = (chunk: Chunk) => void;
 
 /** Holds the chunks that memory has let go, for an export of the whole run. */
 export class OverflowFile {
@@ -10,7 +13,7 @@ export class OverflowFile {
   /** The size of each chunk in the file. */
   private readonly sizes: number[] = [];
   /** By row id: how calls ended that were still under way when their chunk was written. */
-  private readonly lateEndings = new Map<number, CallEnding>();
+  private readonly lateEndings = new Map<number, Ending>();
   private failure: string | null = null;
 
   /** A failure here must not stop the machine, so it is kept for the export to report. */
@@ -31,7 +34,7 @@ export class OverflowFile {
     }
   }
 
-  finish(id: number, ending: CallEnding): void {
+  finish(id: number, ending: Ending): void {
     this.lateEndings.set(id, ending);
   }
 
@@ -46,8 +49,8 @@ export class OverflowFile {
       const bytes = new Uint8Array(this.sizes[index]);
       position += readSync(this.file.descriptor, bytes, 0, bytes.length, position);
       const chunk = Chunk.deserialize(bytes);
-      for (const [id, ending] of this.lateEndings) {
-        if (Math.floor(id / CHUNK_ROWS) === index) chunk.finish(id % CHUNK_ROWS, ending);
+      for (const [id, end] of this.lateEndings) {
+        if (Math.floor(id / CHUNK_ROWS) === index) end(chunk);
       }
       yield chunk;
     }

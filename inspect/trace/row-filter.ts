@@ -31,6 +31,7 @@ export class RowFilter {
   select(chunk: Chunk): Uint8Array {
     const { pids, calls, failedOnly, pattern, store } = this;
     const { kind, outcome, pid, name, program, text, foldPosition, foldNext } = chunk.columns;
+    if (pattern) store.storeTexts();
     const named = calls && chunk.labels.all().map((label) => calls.has(label));
     const inTexts = pattern && chunk.texts.search(pattern);
     const inLabels = pattern && chunk.labels.search(pattern);

@@ -2,15 +2,15 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import * as z from 'zod/mini';
 import { MAX_ARGUMENTS } from '../calls/c-source';
+import { FORKING } from '../calls/call-table';
 import { escapeBytes, hex, printable } from '../escape';
 import type { FileProgress, TraceQueries } from '../types';
-import { joinCall } from './call-text';
+import { type ArgumentText, joinCall, NO_RESULT } from './call-text';
 import { Outcome } from './chunk';
 import type { Lane } from './lanes';
-import { FORKING } from './task-tracker';
 import { Trace } from './trace';
 import { describeFileError, TraceFileError } from './trace-file-error';
-import { TraceStore } from './trace-store';
+import { type CallEnding, TraceStore } from './trace-store';
 
 /** Far more than an export writes on a line; it keeps a file of another kind from filling memory. */
 const MAX_LINE = 64e6;
@@ -103,9 +103,20 @@ function parseLine(line: string, number: number): SavedCall {
   throw new Error(`line ${number} is not a call${field ? `: "${field}" is missing or wrong` : ''}`);
 }
 
+function endingOf({ name, cpu, endCpu, result, end }: SavedCall, args: ArgumentText[]): CallEnding {
+  if (result === null || end === null) {
+    const line = joinCall(name, args, NO_RESULT);
+    return { outcome: Outcome.neverReturned, result: 0, time: 0, cpu, line };
+  }
+  const isAddress = name === 'sbrk' && result !== -1;
+  const outcome = result < 0 && !isAddress ? Outcome.failed : Outcome.returned;
+  const line = joinCall(name, args, isAddress ? hex(result) : String(result));
+  return { outcome, result, time: end, cpu: endCpu ?? cpu, line };
+}
+
 /** Rebuilds rows and lanes. Time spent ready to run is not saved, and shows as running. */
 class TraceLoader {
-  readonly store = new TraceStore();
+  readonly store = new TraceStore(null);
   now = 0;
   /** By the child's pid: calls that are saved before the child's start, or its exit. */
   private readonly forks = new Map<number, NonNullable<Lane['fork']> & { end: number }>();
@@ -122,35 +133,20 @@ class TraceLoader {
     const { store } = this;
     const { seq, pid, cpu, number, name, args, result, start, end } = call;
     const program = this.see(pid, call.program, start);
-    const names = args.map((arg) => arg.name);
-    const texts = args.map((arg) => printable(arg.text));
+    const texts = args.map((arg) => ({ name: arg.name, text: printable(arg.text) }));
     const stack = [0, ...args.flatMap(({ raw }) => raw ?? [])];
     const byte =
-      name === 'write' && args[2]?.raw === 1 ? (BYTES_BY_TEXT.get(texts[1]) ?? null) : null;
-    const id = store.begin(
-      { time: start, cpu, pid, program, registers: null, seq, number, name, stack, byte },
-      { name, names, texts, waiting: false },
-    );
+      name === 'write' && args[2]?.raw === 1 ? (BYTES_BY_TEXT.get(texts[1].text) ?? null) : null;
+    const entry = { time: start, cpu, pid, program, seq, number, name, stack, byte };
+    const id = store.addCall(entry, endingOf(call, texts));
     store.lanes.mark(pid, start, 'call', id);
     for (const sleep of call.sleeps ?? []) {
       store.lanes.mark(pid, sleep.start, 'sleeping', id, printable(sleep.waitsOn));
       if (sleep.end !== null) store.lanes.mark(pid, sleep.end, 'call', id);
       this.now = Math.max(this.now, sleep.end ?? sleep.start);
     }
-    if (result === null || end === null) {
-      const line = joinCall(name, names, texts, '?');
-      store.finish(id, { outcome: Outcome.neverReturned, line, time: 0, cpu, result: 0 });
-      return;
-    }
+    if (result === null || end === null) return;
 
-    const isAddress = name === 'sbrk' && result !== -1;
-    store.finish(id, {
-      outcome: result < 0 && !isAddress ? Outcome.failed : Outcome.returned,
-      line: joinCall(name, names, texts, isAddress ? hex(result) : String(result)),
-      time: end,
-      cpu: call.endCpu ?? cpu,
-      result,
-    });
     store.lanes.mark(pid, end, 'running', null);
     this.now = Math.max(this.now, end);
     if (result > 0 && FORKING.test(name)) this.forks.set(result, { pid, time: start, end });
@@ -163,7 +159,7 @@ class TraceLoader {
   private addEvent({ event, pid, cpu, time, value, ...rest }: SavedEvent): void {
     const program = this.see(pid, rest.program, time);
     const text = printable(rest.text);
-    this.store.addEvent({ time, cpu, pid, program, registers: null, event, value, text });
+    this.store.addEvent({ time, cpu, pid, program, event, value, text });
     if (event !== 'exit' && event !== 'killed') return;
     this.store.lanes.mark(pid, time, 'zombie', null);
     this.collect(pid);

@@ -1,13 +1,9 @@
-import type { CpuView, Machine, Registers } from '../../emulator/api';
+import type { CpuView, Machine } from '../../emulator/api';
 import type { KernelView } from '../kernel/kernel-view';
 import type { LaneState, ProcessEvent } from '../types';
-import { joinCall } from './call-text';
 import { Outcome } from './chunk';
 import type { TraceStore } from './trace-store';
 import type { OpenCall, Task, TracerState } from './tracer-state';
-
-/** The names of calls that make a process. */
-export const FORKING = /fork|clone|spawn|thread_?create/;
 
 /** The last item takes its place. */
 function remove<T>(items: T[], item: T): void {
@@ -35,16 +31,16 @@ export class TaskTracker {
     return task;
   }
 
-  enter(task: Task, state: LaneState, waitsOn: string | null = null): void {
+  enter(task: Task, state: LaneState, time: number, waitsOn: string | null = null): void {
     if (task.state === 'sleeping') remove(this.state.sleepers, task);
-    if (state === 'sleeping') this.state.sleepers.push(task);
     task.state = state;
     task.waitsOn = waitsOn;
-    if (task.call) {
-      task.call.waiting = state === 'sleeping';
-      task.call.slept ||= task.call.waiting;
-    }
-    this.store.lanes.mark(task.pid, this.machine.time, state, task.call?.id ?? null, waitsOn ?? '');
+    this.store.lanes.mark(task.pid, time, state, task.call?.id ?? null, waitsOn ?? '');
+  }
+
+  /** The victim may be gone before `kill` returns, so call this at its entry. */
+  noteKill(killer: Task, pid: number): void {
+    for (const task of this.state.tasks.values()) if (task.pid === pid) task.killer = killer.pid;
   }
 
   /** xv6 loads CR3 on the way into a process and on the way back to the scheduler. */
@@ -62,12 +58,13 @@ export class TaskTracker {
     if (previous && this.state.tasks.get(previous.proc) === previous) this.leftCpu(previous, cpu);
     // Backwards, because one that has woken leaves the list.
     for (let at = sleepers.length - 1; at >= 0; at--) {
-      if (table.state(sleepers[at].proc) !== 'sleeping') this.enter(sleepers[at], 'ready');
+      if (table.state(sleepers[at].proc) !== 'sleeping')
+        this.enter(sleepers[at], 'ready', this.machine.time);
     }
     if (entering) {
       const task = this.taskAt(proc);
       onCpu[cpu.index] = task;
-      this.enter(task, task.call ? 'call' : 'running');
+      this.enter(task, task.call ? 'call' : 'running', this.machine.time);
     }
   }
 
@@ -75,10 +72,11 @@ export class TaskTracker {
   returning(task: Task, call: OpenCall, result: number): void {
     const table = this.kernel?.table;
     if (!table) return;
-    if (result > this.state.highestPid && FORKING.test(call.name)) {
+    if (result > this.state.highestPid && call.signature.makesProcess) {
       const child = table.slots.find((proc) => table.pid(proc) === result);
       if (child !== undefined) this.taskAt(child);
     }
+    if (this.state.zombies.size === 0) return;
     for (const zombie of this.state.zombies) {
       if (table.pid(zombie.proc) === zombie.pid && table.state(zombie.proc) !== 'unused') {
         zombie.heir = table.pid(table.parent(zombie.proc));
@@ -104,45 +102,48 @@ export class TaskTracker {
     event: ProcessEvent,
     value: number | null,
     text: string,
-    registers: Registers | null = null,
   ): void {
     const { time } = this.machine;
-    this.store.addEvent({ time, cpu: cpu.index, pid, program, registers, event, value, text });
+    const registers = event === 'fault' ? cpu : null;
+    this.store.addEvent({ time, cpu: cpu.index, pid, program, event, value, text }, registers);
   }
 
   /** The call under way on a kernel stack. */
   callOn(stackTop: number): OpenCall | null {
-    for (const call of this.state.calls) if (call.stackTop === stackTop) return call;
+    const { calls } = this.state;
+    for (let at = 0; at < calls.length; at++) if (calls[at].stackTop === stackTop) return calls[at];
     return null;
   }
 
   close(call: OpenCall): void {
-    remove(this.state.calls, call);
+    const { calls } = this.state;
+    if (calls[calls.length - 1] === call) calls.pop();
+    else remove(calls, call);
+    if (call.task.call === call) call.task.call = null;
   }
 
   /** Ends a call that will never return. */
   abandon(call: OpenCall): void {
-    const line = joinCall(call.name, call.names, call.texts, '?');
-    this.store.finish(call.id, {
-      outcome: Outcome.neverReturned,
-      line,
-      time: 0,
-      cpu: 0,
-      result: 0,
-    });
+    this.store.finish(call, Outcome.neverReturned, 0, 0, 0);
     this.close(call);
-    if (call.task.call === call) call.task.call = null;
   }
 
   private leftCpu(task: Task, cpu: CpuView): void {
     if (!this.kernel) return;
     const state = this.kernel.table.state(task.proc);
     if (state === 'sleeping') {
-      this.enter(task, 'sleeping', this.kernel.channels.describe(task.proc, task.call));
+      this.enter(
+        task,
+        'sleeping',
+        this.machine.time,
+        this.kernel.channels.describe(task.proc, task.call),
+      );
+      this.state.sleepers.push(task);
+      if (task.call) task.call.slept = true;
     } else if (state === 'zombie' || state === 'unused') {
       this.ended(task, cpu, this.kernel);
     } else {
-      this.enter(task, 'ready');
+      this.enter(task, 'ready', this.machine.time);
     }
   }
 
@@ -159,20 +160,22 @@ export class TaskTracker {
         killer === null ? 'killed' : `killed by pid ${killer}`,
       );
     } else {
-      const status =
-        call?.name.includes('exit') && call.words.length > 0 ? call.words[0] | 0 : null;
+      const hasStatus = call?.name.includes('exit') && call.signature.parameters.length > 0;
+      const status = hasStatus ? (call?.stack[1] ?? null) : null;
       const text = status === null ? 'exited' : `exited with status ${status}`;
       this.addEvent(task, cpu, 'exit', status, text);
     }
     this.abandonCallsOf(task);
-    this.enter(task, 'zombie');
+    this.enter(task, 'zombie', this.machine.time);
     task.heir = table.pid(table.parent(task.proc));
     this.state.zombies.add(task);
     if (table.state(task.proc) === 'unused') this.collect(task, null);
   }
 
   private abandonCallsOf(task: Task): void {
-    for (const call of [...this.state.calls]) if (call.task === task) this.abandon(call);
+    const { calls } = this.state;
+    for (let at = calls.length - 1; at >= 0; at--)
+      if (calls[at].task === task) this.abandon(calls[at]);
   }
 
   private collect(task: Task, collector: number | null): void {
@@ -194,13 +197,14 @@ export class TaskTracker {
     if (known && !this.state.zombies.has(known)) this.collect(known, null);
 
     const parent = table && this.state.tasks.get(table.parent(proc));
-    const call = parent && FORKING.test(parent.call?.name ?? '') ? parent.call : parent?.lastCall;
+    const call = parent?.call?.signature.makesProcess ? parent.call : parent?.lastCall;
     const sharesMemory = !!parent && table.pageDirectory(parent.proc) === table.pageDirectory(proc);
+    const nameStamp = table?.nameStamp(proc) ?? 0;
     const task: Task = {
       proc,
       pid,
-      program: table?.name(proc) ?? '?',
-      nameStamp: table?.nameStamp(proc) ?? 0,
+      program: parent?.nameStamp === nameStamp ? parent.program : (table?.name(proc) ?? '?'),
+      nameStamp,
       state: 'ready',
       waitsOn: null,
       birth: { parent: parent?.pid ?? null, call: call?.name ?? 'fork', sharesMemory },
@@ -213,9 +217,9 @@ export class TaskTracker {
     this.state.tasks.set(proc, task);
     this.state.highestPid = Math.max(this.state.highestPid, pid);
     const { time } = this.machine;
-    const fork = parent ? { pid: parent.pid, time: call?.start ?? time } : null;
+    const fork = parent ? { pid: parent.pid, time: call?.time ?? time } : null;
     this.store.lanes.open(pid, task.program, time, fork);
-    this.enter(task, 'ready');
+    this.enter(task, 'ready', this.machine.time);
     return task;
   }
 

@@ -1,15 +1,17 @@
+import type { CallTable } from '../calls/call-table';
+import type { CapturedCall, Referent } from '../calls/captured-call';
 import { escapeBytes } from '../escape';
 import { lastIndexAtOrBelow } from '../sorted';
 import type { CallRow, EventRow, FoldRow } from '../types';
-import { displayText, joinCall, splitCall } from './call-text';
+import { displayText, lineOf, NO_RESULT, splitCall } from './call-text';
 import {
-  type CallEnding,
   type CallEntry,
   Chunk,
   CHUNK_ROWS,
   type EventEntry,
   KINDS,
   Outcome,
+  type RegisterSource,
 } from './chunk';
 import { Lanes } from './lanes';
 import { OverflowFile } from './overflow-file';
@@ -19,12 +21,28 @@ export const DEFAULT_ROW_LIMIT = 1_100_000;
 /** For rows and lanes together. Reached first only when most rows have long, different texts. */
 const BYTE_LIMIT = 190e6;
 
-/** What shows for a call that is under way. Its owner keeps it up to date. */
-export interface PendingCall {
-  name: string;
-  names: readonly string[];
-  texts: readonly string[];
-  waiting: boolean;
+/**
+ * A call's text costs more than all else about it, so it is made only when it is asked for. But a search
+ * needs the text of every row, and must be quick. So only this many of the newest rows may be without.
+ */
+const DRAFT_CHUNKS = 4;
+const DRAFT_LIMIT = DRAFT_CHUNKS * CHUNK_ROWS;
+/** Few enough that the guest is not held up. */
+const DRAFTS_AT_ONCE = 256;
+const DRAFT_BYTES = 250;
+
+/** A call as the guest makes it. Its owner completes the referents before it finishes. */
+export interface LiveCall extends CallEntry, CapturedCall {
+  id: number;
+}
+
+export interface CallEnding {
+  outcome: number;
+  result: number;
+  time: number;
+  cpu: number;
+  /** See call-text.ts. */
+  line: string;
 }
 
 /** All rows in order of entry, and the lanes of the timeline. */
@@ -37,10 +55,15 @@ export class TraceStore {
   /** Rows before this id were let go. */
   dropped = 0;
   private changes = 0;
-  private readonly pending = new Map<number, PendingCall>();
+  /** One for each of the newest rows; null for a row that came with its text. */
+  private readonly drafts: (Referent[] | null)[] = [];
+  /** By id, the older calls that are still under way. */
+  private readonly longCalls = new Map<number, Referent[]>();
   private readonly overflow: OverflowFile | null;
 
   constructor(
+    /** Null for a saved trace. */
+    private readonly table: Pick<CallTable, 'get'> | null,
     private readonly rowLimit = DEFAULT_ROW_LIMIT,
     keepWhole = false,
   ) {
@@ -51,25 +74,70 @@ export class TraceStore {
     return this.changes + this.lanes.version;
   }
 
-  /** Returns the row's id. */
-  begin(entry: CallEntry, pending: PendingCall): number {
-    this.chunkWithRoom().addCall(entry);
-    this.pending.set(this.nextId, pending);
+  begin(call: LiveCall, registers: RegisterSource): void {
+    this.chunkWithRoom().addCall(call, registers);
+    this.drafts.push(call.referents);
+    this.calls++;
+    this.nextId++;
+  }
+
+  finish(call: LiveCall, outcome: number, result: number, time: number, cpu: number): void {
+    const { id } = call;
+    this.changes++;
+    if (id >= this.nextId - this.drafts.length) {
+      const chunk = this.chunkOf(id);
+      chunk?.finish(id - chunk.firstId, outcome, result, time, cpu);
+    } else {
+      this.finishLong(call, outcome, result, time, cpu);
+    }
+  }
+
+  private finishLong(
+    call: LiveCall,
+    outcome: number,
+    result: number,
+    time: number,
+    cpu: number,
+  ): void {
+    const { id } = call;
+    this.longCalls.delete(id);
+    const line = lineOf(call, outcome === Outcome.neverReturned ? NO_RESULT : result);
+    const end = (chunk: Chunk): void => {
+      chunk.finish(id - chunk.firstId, outcome, result, time, cpu);
+      chunk.setText(id - chunk.firstId, line);
+    };
+    const chunk = this.chunkOf(id);
+    if (chunk) end(chunk);
+    else this.overflow?.finish(id, end);
+  }
+
+  /** For a call that is over, and already in words. Returns the row's id. */
+  addCall(entry: CallEntry, { outcome, result, time, cpu, line }: CallEnding): number {
+    const chunk = this.chunkWithRoom();
+    const row = chunk.addCall(entry, null);
+    chunk.finish(row, outcome, result, time, cpu);
+    chunk.setText(row, line);
+    this.drafts.push(null);
     this.calls++;
     return this.nextId++;
   }
 
-  finish(id: number, ending: CallEnding): void {
-    this.pending.delete(id);
-    const chunk = this.chunkOf(id);
-    if (chunk) chunk.finish(id - chunk.firstId, ending);
-    else this.overflow?.finish(id, ending);
-    this.changes++;
+  addEvent(entry: EventEntry, registers: RegisterSource = null): void {
+    this.chunkWithRoom().addEvent(entry, registers);
+    this.drafts.push(null);
+    this.nextId++;
   }
 
-  addEvent(entry: EventEntry): void {
-    this.chunkWithRoom().addEvent(entry);
-    this.nextId++;
+  /** Puts the text of every finished call before `endId` into its chunk's `texts`. */
+  storeTexts(endId = this.nextId): void {
+    const firstId = this.nextId - this.drafts.length;
+    this.drafts.splice(0, endId - firstId).forEach((draft, at) => {
+      const chunk = this.chunkOf(firstId + at);
+      if (!draft || !chunk) return;
+      const row = firstId + at - chunk.firstId;
+      if (chunk.columns.outcome[row] === Outcome.open) this.longCalls.set(firstId + at, draft);
+      else chunk.setText(row, this.lineFrom(draft, chunk, row));
+    });
   }
 
   chunkOf(id: number): Chunk | null {
@@ -89,10 +157,8 @@ export class TraceStore {
 
   /** The row's text as stored; see call-text.ts. */
   line(chunk: Chunk, row: number): string {
-    const { outcome, text } = chunk.columns;
-    const pending = outcome[row] === Outcome.open ? this.pending.get(chunk.firstId + row) : null;
-    if (!pending) return chunk.texts.get(text[row]);
-    return joinCall(pending.name, pending.names, pending.texts, null);
+    const draft = this.draftOf(chunk.firstId + row);
+    return draft ? this.lineFrom(draft, chunk, row) : chunk.texts.get(chunk.columns.text[row]);
   }
 
   row(chunk: Chunk, row: number): CallRow | EventRow {
@@ -109,7 +175,7 @@ export class TraceStore {
       return { kind: 'event', id, pid, program, cpu, start, text, event: kind, value: result };
     }
     let state: CallRow['state'] = returned ? 'returned' : 'never-returned';
-    if (outcome === Outcome.open) state = this.pending.get(id)?.waiting ? 'waiting' : 'running';
+    if (outcome === Outcome.open) state = this.lanes.isAsleepIn(pid, id) ? 'waiting' : 'running';
     return {
       kind,
       id,
@@ -157,7 +223,8 @@ export class TraceStore {
   }
 
   /** Cuts the trace back to an earlier moment, when `pending` were the calls under way. */
-  rewind(nextId: number, calls: number, time: number, pending: Map<number, PendingCall>): void {
+  rewind(nextId: number, calls: number, time: number, pending: readonly LiveCall[]): void {
+    this.drafts.length = Math.max(this.drafts.length - (this.nextId - nextId), 0);
     this.chunks.length =
       lastIndexAtOrBelow(this.chunks.length, nextId, (i) => this.chunks[i].firstId) + 1;
     const last = this.chunks.at(-1);
@@ -167,9 +234,11 @@ export class TraceStore {
       this.overflow?.discard('the machine was rewound past the rows held in memory');
     }
     [this.nextId, this.calls] = [nextId, calls];
-    this.pending.clear();
-    for (const [id, call] of pending) {
-      this.pending.set(id, call);
+    this.longCalls.clear();
+    const firstDraft = nextId - this.drafts.length;
+    for (const { id, referents } of pending) {
+      if (id >= firstDraft) this.drafts[id - firstDraft] = referents;
+      else this.longCalls.set(id, referents);
       const chunk = this.chunkOf(id);
       if (chunk) chunk.reopen(id - chunk.firstId);
       else this.overflow?.reopen(id);
@@ -182,22 +251,41 @@ export class TraceStore {
     this.overflow?.discard('the machine has been closed');
   }
 
+  private lineFrom(referents: Referent[], chunk: Chunk, row: number): string {
+    const { number, outcome, result } = chunk.columns;
+    const call = { signature: this.table!.get(number[row]), stack: chunk.stack(row), referents };
+    if (outcome[row] === Outcome.open) return lineOf(call, null);
+    return lineOf(call, outcome[row] === Outcome.neverReturned ? NO_RESULT : result[row]);
+  }
+
+  private draftOf(id: number): Referent[] | null {
+    const at = id - (this.nextId - this.drafts.length);
+    return (at >= 0 ? this.drafts[at] : this.longCalls.get(id)) ?? null;
+  }
+
   private chunkWithRoom(): Chunk {
     this.changes++;
-    const last = this.chunks.at(-1);
+    const { chunks } = this;
+    if (this.drafts.length === DRAFT_LIMIT)
+      this.storeTexts(this.nextId - DRAFT_LIMIT + DRAFTS_AT_ONCE);
+    const last = chunks.length > 0 ? chunks[chunks.length - 1] : null;
     if (last && last.length < CHUNK_ROWS) return last;
-    last?.pack();
+    // The drafts do not reach back that far.
+    chunks.at(-1 - DRAFT_CHUNKS)?.pack();
     const chunk = new Chunk(this.nextId);
-    this.chunks.push(chunk);
+    chunks.push(chunk);
     this.dropOldest();
     return chunk;
   }
 
   private dropOldest(): void {
-    let bytes = this.chunks.reduce((sum, chunk) => sum + chunk.bytes, this.lanes.bytes);
+    const unchunked = this.lanes.bytes + this.drafts.length * DRAFT_BYTES;
+    let bytes = this.chunks.reduce((sum, chunk) => sum + chunk.bytes, unchunked);
     const before = this.dropped;
     while (this.nextId - this.dropped - CHUNK_ROWS >= this.rowLimit || bytes > BYTE_LIMIT) {
+      this.storeTexts(this.dropped + CHUNK_ROWS);
       const [oldest] = this.chunks.splice(0, 1);
+      oldest.pack();
       this.overflow?.append(oldest);
       this.dropped += oldest.length;
       bytes -= oldest.bytes;

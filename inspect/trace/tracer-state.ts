@@ -1,18 +1,12 @@
 import type { FileNames } from '../kernel/open-files';
 import type { LaneState } from '../types';
-import type { PendingCall } from './trace-store';
+import type { LiveCall } from './trace-store';
 
 /** A call that has been entered and has not returned. */
-export interface OpenCall extends PendingCall {
-  id: number;
-  number: number;
-  start: number;
+export interface OpenCall extends LiveCall {
   /** The top of the kernel stack that it runs on, which tells threads apart and follows it between CPUs. */
   stackTop: number;
   pageDirectory: number;
-  /** Its arguments. */
-  words: number[];
-  texts: string[];
   /** What its first argument refers to, if that is a descriptor. */
   file: string | null;
   /** Whether it has been seen asleep. */
@@ -32,7 +26,7 @@ export interface Task {
   /** How it was made, until its first return to user code has been recorded. */
   birth: { parent: number | null; call: string; sharesMemory: boolean } | null;
   call: OpenCall | null;
-  lastCall: { name: string; start: number } | null;
+  lastCall: OpenCall | null;
   /** The pid of whoever called `kill` on it. */
   killer: number | null;
   /** The fault that the kernel is handling for it. */
@@ -49,6 +43,8 @@ export interface TracerState {
   calls: OpenCall[];
   sleepers: Task[];
   onCpu: (Task | null)[];
+  /** By CPU, the kernel stack that it last returned to user code from. */
+  stackTops: number[];
   zombies: Set<Task>;
   highestPid: number;
   fileNames: FileNames;
@@ -64,6 +60,7 @@ export function initialTracerState(): TracerState {
     tasks: new Map(),
     calls: [],
     onCpu: [],
+    stackTops: [],
     sleepers: [],
     zombies: new Set(),
     highestPid: 0,

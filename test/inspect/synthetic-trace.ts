@@ -1,48 +1,60 @@
-import { joinCall } from '../../inspect/trace/call-text';
+import { CallTable } from '../../inspect/calls/call-table';
 import { Outcome } from '../../inspect/trace/chunk';
 import { Trace } from '../../inspect/trace/trace';
 import { TraceStore } from '../../inspect/trace/trace-store';
 
-const NAMES = ['fd', 'buf', 'n'];
+const [READ, WRITE] = [5, 16];
 
-/**
- * Fills a store as the tracer would, with no machine. Call `i` is made by pid `1 + i % 8` at time
- * `i * 1000`; every third is a `read`, every hundredth fails, and no two have the same text.
- */
-export function syntheticTrace(calls: number, limit?: number) {
-  const store = new TraceStore(limit);
+export const calls = new CallTable({
+  constants: `#define SYS_read ${READ}\n#define SYS_write ${WRITE}\n`,
+  prototypes: 'int read(int, void *, int); int write(int, const void *, int);',
+  handlers: '',
+});
+
+/** The text as `UserMemory.copy` gives it from an aligned address. */
+function wordsOf(text: string) {
+  const bytes = Buffer.from(text.padEnd(Math.ceil(text.length / 4) * 4));
+  return Array.from({ length: bytes.length / 4 }, (_, at) => bytes.readInt32LE(4 * at));
+}
+
+/** Call `i`, which is made by pid `1 + i % 8` at time `i * 1000`. Every third is a `read`. */
+export function syntheticCall(i: number) {
+  const [pid, number] = [1 + (i % 8), i % 3 === 0 ? READ : WRITE];
+  const signature = calls.get(number);
+  const text = `record ${i} of the file`;
+  return {
+    id: i,
+    seq: i + 1,
+    time: i * 1000,
+    cpu: 0,
+    pid,
+    program: `worker${pid}`,
+    number,
+    name: signature.name,
+    signature,
+    stack: [0x120, 3, 0x4000 + i * 24, text.length, Math.imul(i, 0x9e3779b1), i, 0, 0, 0],
+    referents: ['data', wordsOf(text), null],
+    byte: null,
+  };
+}
+
+/** Records call `i` as the tracer would. Every hundredth fails. */
+export function recordCall(store: TraceStore, i: number) {
+  const call = syntheticCall(i);
+  const { pid, time, stack } = call;
+  // prettier-ignore
+  const registers = [16, stack[4], i, pid, 0x2f80, 0x2fc8, i * 24, 0, 0x3a1, 0x202, 0x23, 0x1b, 0x23, 0x23, 0, 0];
+  store.begin(call, { saveRegisters: (words, at) => words.set(registers, at) });
+  store.lanes.mark(pid, time, 'call', i);
+  if (i % 100 === 99) store.finish(call, Outcome.failed, -1, time + 600, 0);
+  else store.finish(call, Outcome.returned, stack[3], time + 600, 0);
+  store.lanes.mark(pid, time + 600, 'running', null);
+}
+
+/** Fills a store with no machine. No two calls have the same text. */
+export function syntheticTrace(count: number, limit?: number) {
+  const store = new TraceStore(calls, limit);
   for (let pid = 1; pid <= 8; pid++) store.lanes.open(pid, `worker${pid}`, 0, null);
-  for (let i = 0; i < calls; i++) {
-    const [pid, time, name] = [1 + (i % 8), i * 1000, i % 3 === 0 ? 'read' : 'write'];
-    const result = i % 100 === 99 ? -1 : 24;
-    const texts = ['3<data>', `"record ${i} of the file"`, '24'];
-    const word = Math.imul(i, 0x9e3779b1) >>> 0;
-    // prettier-ignore
-    const registers = {
-      eax: 16, ecx: word, edx: i, ebx: pid, esp: 0x2f80, ebp: 0x2fc8, esi: i * 24, edi: 0, eip: 0x3a1, eflags: 0x202,
-      cs: 0x1b, ss: 0x23, ds: 0x23, es: 0x23, fs: 0, gs: 0, cr0: 0, cr2: 0, cr3: 0, cr4: 0,
-    };
-    const stack = [0x120, 3, 0x4000 + i * 24, 24, word, i, 0, 0, 0];
-    const id = store.begin(
-      {
-        time,
-        cpu: 0,
-        pid,
-        program: `worker${pid}`,
-        registers,
-        seq: i + 1,
-        number: 16,
-        name,
-        stack,
-        byte: null,
-      },
-      { name, names: NAMES, texts, waiting: false },
-    );
-    store.lanes.mark(pid, time, 'call', id);
-    const line = joinCall(name, NAMES, texts, String(result));
-    const outcome = result < 0 ? Outcome.failed : Outcome.returned;
-    store.finish(id, { outcome, line, time: time + 600, cpu: 0, result });
-    store.lanes.mark(pid, time + 600, 'running', null);
-  }
-  return new Trace(store, () => calls * 1000, null);
+  for (let i = 0; i < count; i++) recordCall(store, i);
+  return new Trace(store, () => count * 1000, null);
 }

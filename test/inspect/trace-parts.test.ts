@@ -1,26 +1,40 @@
 import { expect, test } from 'vitest';
-import type { Registers } from '../../emulator/api';
+import { createMachine } from '../../emulator';
+import type { Cpu } from '../../emulator/cpu/cpu';
 import { copyOfDisk } from '../../inspect/session/disk-copy';
 import { Chunk, FRAME_REGISTERS } from '../../inspect/trace/chunk';
 import { Marks } from '../../inspect/trace/marks';
 
-test('a chunk keeps each register under its own name, also once a later chunk has its memory', () => {
+test('a chunk keeps its words, also once a later chunk has its memory', () => {
   const entry = { time: 0, cpu: 0, pid: 1, program: 'p', seq: 1, number: 1, name: 'f', byte: null };
-  const values = FRAME_REGISTERS.map((_, at) => 0x80000000 + at);
-  const registers = Object.fromEntries(FRAME_REGISTERS.map((name, at) => [name, values[at]]));
   const first = new Chunk(0);
-  first.addCall({ ...entry, registers: registers as unknown as Registers, stack: [7] });
+  first.addCall(
+    { ...entry, stack: [-7] },
+    { saveRegisters: (words, at) => words.fill(-1, at, at + 16) },
+  );
   first.pack();
   const second = new Chunk(1);
-  second.addCall({ ...entry, registers: null, stack: [8] });
-  expect(FRAME_REGISTERS.map((name) => first.register(0, name))).toEqual(values);
-  expect([first.stackWord(0, 0), second.stackWord(0, 0)]).toEqual([7, 8]);
-  expect(second.register(0, 'eip')).toBe(0);
+  second.addCall({ ...entry, stack: [8] }, null);
+  expect([first.register(0, 'eip'), first.stackWord(0, 0)]).toEqual([0xffffffff, 0xfffffff9]);
+  expect([second.register(0, 'eip'), second.stackWord(0, 0)]).toEqual([0, 8]);
 });
 
-test.each([0, 1, 511, 512, 513, 1024])('marks cut back to %i go on from there', (length) => {
+test('a chunk reads each register back under its own name', () => {
+  const cpu = createMachine({ disks: [], memoryMegabytes: 2 }).cpus[0] as Cpu;
+  cpu.state.forEach((_, at) => (cpu.state[at] = 0x100 + at));
+  const chunk = new Chunk(0);
+  chunk.addEvent(
+    { time: 0, cpu: 0, pid: 1, program: 'p', event: 'fault', value: 0, text: '' },
+    cpu,
+  );
+  const saved = Object.fromEntries(FRAME_REGISTERS.map((name) => [name, chunk.register(0, name)]));
+  expect(new Set(Object.values(saved)).size).toBe(16);
+  expect(cpu.registers()).toMatchObject(saved);
+});
+
+test.each([0, 1, 16, 511, 512, 513, 1024])('marks cut back to %i go on from there', (length) => {
   const marks = new Marks();
-  for (let at = 0; at < 1500; at++) marks.push(10 * at, -1);
+  for (let at = 0; at < 1500; at++) marks.push(10 * at, -1 - at);
   marks.truncate(length);
   for (let at = length; at < 2000; at++) marks.push(10 * at, at);
   expect(marks.dropBefore(marks.indexAt(11_005))).toBe(1024);

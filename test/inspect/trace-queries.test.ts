@@ -34,8 +34,8 @@ it('gives the same window as filtering every row would', () => {
 });
 
 it('reads back raw words and windows across packed chunks', () => {
-  expect(trace.rows({}, 4095, 2).rows).toMatchObject(
-    [4095, 4096].map((i) => ({ id: i, args: [{ raw: 3 }, { raw: 0x4000 + i * 24 }, { raw: 24 }] })),
+  expect(syntheticTrace(30_000).rows({}, 4095, 2).rows).toMatchObject(
+    [4095, 4096].map((i) => ({ id: i, args: [{ raw: 3 }, { raw: 0x4000 + i * 24 }, { raw: 23 }] })),
   );
 });
 

@@ -1,0 +1,148 @@
+import type { CType } from '../dwarf/c-type';
+import { formatValue } from '../dwarf/format-value';
+import { hex } from '../escape';
+import type { UserMemory } from '../kernel/user-memory';
+import type { LoadedBuild } from '../loaded-build';
+import type { Parameter, Signature } from './call-table';
+import { badAddress, bufferText, descriptorText, quoted, stringText } from './call-wording';
+import { BUFFER_BYTES, type CapturedCall, type Referent, STRING_BYTES } from './captured-call';
+
+/** The process that makes a call. */
+export interface Caller {
+  /** The address of its `struct proc`. */
+  proc: number;
+  program: string;
+}
+
+// How much is shown before `...`.
+const ARGV_ITEMS = 16;
+const VALUE_BYTES = 4096;
+const VALUE_ITEMS = 24;
+
+const QUOTED_BYTES = Array.from({ length: 256 }, (_, byte) => quoted([byte], false));
+const NOTHING: readonly number[] = [];
+
+/**
+ * Reads what a call's arguments refer to, while that is still there. The guest waits for this at every
+ * call and most rows are never looked at, so the common kinds are only copied.
+ */
+export class CallCapture {
+  private readonly types = new Map<string, CType | null>();
+
+  constructor(
+    private readonly build: LoadedBuild,
+    /** The caller's, whenever a method is called. */
+    private readonly memory: UserMemory,
+    /** What a descriptor is open on; null where that cannot be told. */
+    private readonly fileOf: (proc: number, descriptor: number) => string | null,
+  ) {}
+
+  atEntry(
+    { parameters, returns }: Signature,
+    stack: readonly number[],
+    caller: Caller,
+  ): Referent[] {
+    const { memory } = this;
+    const referents = new Array<Referent>(parameters.length + (returns === 'descriptor' ? 1 : 0));
+    for (let i = 0; i < parameters.length; i++) {
+      const { role, isFollowed } = parameters[i];
+      const word = i + 1 < stack.length ? stack[i + 1] : null;
+      let referent: Referent = null;
+      if (word !== null && role === 'descriptor') {
+        referent = this.fileOf(caller.proc, word);
+      } else if (word && isFollowed) {
+        const address = word >>> 0;
+        if (role === 'string') referent = memory.copy(address, STRING_BYTES + 1, true);
+        else if (role === 'buffer') referent = buffer(address, stack[i + 2] ?? 0, memory);
+        else if (role === 'argv') referent = argv(address, memory);
+        else if (memory.physical(address) === null) referent = NOTHING;
+      }
+      referents[i] = referent;
+    }
+    return referents;
+  }
+
+  /** Adds what a successful call delivered. */
+  atReturn({ signature, stack, referents }: CapturedCall, result: number, caller: Caller): void {
+    const { parameters } = signature;
+    for (let i = 0; i < parameters.length && i + 1 < stack.length; i++) {
+      const parameter = parameters[i];
+      if (!parameter.isOutput || stack[i + 1] === 0) continue;
+      const address = stack[i + 1] >>> 0;
+      referents[i] =
+        parameter.role === 'read-out'
+          ? buffer(address, result, this.memory)
+          : this.output(parameter, address, stack[i + 2] ?? 0, caller);
+    }
+    if (signature.returns === 'descriptor')
+      referents[parameters.length] = this.fileOf(caller.proc, result);
+  }
+
+  private output(
+    { role, base }: Parameter,
+    address: number,
+    next: number,
+    { proc, program }: Caller,
+  ): Referent {
+    const { memory } = this;
+    if (role === 'string-out') return string(address, memory);
+    if (role === 'value-out') return this.value(base, address, program);
+    if (role === 'buffer-out') {
+      const end = base === 'char' ? memory.read(address, BUFFER_BYTES).indexOf(0) : -1;
+      const length = end < 0 ? next : Math.min(end, next);
+      const copy = buffer(address, length, memory);
+      return copy && typeof copy === 'object' ? bufferText(address, length, copy) : copy;
+    }
+    const count = role === 'pipe-out' ? 2 : 1;
+    const numbers = memory.words(address, count);
+    if (numbers.length < count) return badAddress(address);
+    const items =
+      role === 'pipe-out'
+        ? numbers.map((fd) => descriptorText(fd, this.fileOf(proc, fd)))
+        : numbers;
+    return `[${items.join(', ')}]`;
+  }
+
+  private value(typeName: string, address: number, program: string): string {
+    const type = this.type(typeName, program);
+    if (!type) return hex(address);
+    const size = Math.min(type.size, VALUE_BYTES);
+    const bytes = this.memory.read(address, size);
+    if (bytes.length < size) return badAddress(address);
+    const text = formatValue(type, bytes, { equals: '=', limit: VALUE_ITEMS });
+    return text.startsWith('{') ? text : `[${text}]`;
+  }
+
+  private type(name: string, program: string): CType | null {
+    // A program may have its own idea of a type, but not of `fstat`'s, so its DWARF is spared that.
+    const info = name === 'struct stat' ? undefined : this.build.programs.get(program);
+    const key = info ? `${program}:${name}` : name;
+    let type = this.types.get(key);
+    if (type === undefined)
+      this.types.set(key, (type = info?.type(name) ?? this.build.kernel.type(name, 'fs.c')));
+    return type;
+  }
+}
+
+function string(address: number, memory: UserMemory): string {
+  return stringText(address, memory.copy(address, STRING_BYTES + 1, true));
+}
+
+function buffer(address: number, length: number, memory: UserMemory): Referent {
+  if (length > 1) return memory.copy(address, Math.min(length, BUFFER_BYTES), false);
+  if (length <= 0) return length === 0 ? '""' : null;
+  // xv6's `printf` and `gets` make a call for each byte.
+  const byte = memory.byte(address);
+  return byte === null ? NOTHING : QUOTED_BYTES[byte];
+}
+
+function argv(address: number, memory: UserMemory): Referent {
+  const pointers = memory.words(address, ARGV_ITEMS + 1);
+  if (pointers.length === 0) return NOTHING;
+  const end = pointers.indexOf(0);
+  const items = pointers
+    .slice(0, end < 0 ? ARGV_ITEMS : end)
+    .map((pointer) => string(pointer >>> 0, memory));
+  if (end < 0) items.push('...');
+  return `[${items.join(', ')}]`;
+}

@@ -1,0 +1,126 @@
+import type { CpuView, Machine } from '../../emulator/api';
+import { CallCapture } from '../calls/call-capture';
+import { argumentText } from '../calls/call-wording';
+import { CONSOLE, type OpenFiles } from '../kernel/open-files';
+import { UserMemory } from '../kernel/user-memory';
+import type { LoadedBuild } from '../loaded-build';
+import { Outcome, STACK_WORDS } from './chunk';
+import type { TaskTracker } from './task-tracker';
+import type { TraceStore } from './trace-store';
+import type { OpenCall } from './tracer-state';
+
+/**
+ * Records the two ends of each call. In a short run V8 never optimises this, so each function that it
+ * calls and each object that it keeps shows in the benchmark's `trace-cost`.
+ */
+export class CallRecorder {
+  /** Called when a write to the console returns, with the time at which it began. */
+  onConsoleWrite: (start: number) => void = () => {};
+  private readonly capture: CallCapture;
+  private readonly memory: UserMemory;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly build: LoadedBuild,
+    private readonly store: TraceStore,
+    private readonly tasks: TaskTracker,
+    /** Null where the kernel's tables cannot be read. */
+    private readonly files: OpenFiles | null,
+  ) {
+    this.memory = new UserMemory(machine, 0);
+    this.capture = new CallCapture(build, this.memory, (proc, fd) =>
+      files ? files.describe(proc, fd, tasks.state.fileNames) : null,
+    );
+  }
+
+  enter(cpu: CpuView): void {
+    const { tasks, store, memory } = this;
+    const { state } = tasks;
+    const { index } = cpu;
+    // The return to user code has already found out whose code this is, and which stack it has.
+    const task = state.onCpu[index] ?? tasks.current(cpu);
+    const stackTop = state.stackTops[index];
+    const stale = task.call && tasks.callOn(stackTop);
+    if (stale) tasks.abandon(stale);
+
+    const number = cpu.eax | 0;
+    const signature = this.build.calls.get(number);
+    const { name } = signature;
+    const pageDirectory = (memory.pageDirectory = cpu.pageDirectory ?? 0);
+    const stack = memory.words(cpu.esp, STACK_WORDS);
+    const referents = this.capture.atEntry(signature, stack, task);
+    const call: OpenCall = {
+      id: store.nextId,
+      seq: store.calls + 1,
+      time: this.machine.time,
+      cpu: index,
+      pid: task.pid,
+      program: task.program,
+      number,
+      name,
+      signature,
+      stack,
+      referents,
+      byte: name === 'write' && stack[3] === 1 ? memory.byte(stack[2] >>> 0) : null,
+      file: signature.takesFile ? ((referents[0] as string | null) ?? assumedFile(stack[1])) : null,
+      slept: false,
+      stackTop,
+      pageDirectory,
+      task,
+    };
+    store.begin(call, cpu);
+    state.calls.push(call);
+    task.call = call;
+    tasks.enter(task, 'call', call.time);
+
+    if (call.file === CONSOLE && name === 'read') state.firstReader ??= task.program;
+    if (name === 'kill') tasks.noteKill(task, stack[1]);
+  }
+
+  leave(cpu: CpuView, call: OpenCall, time: number): void {
+    const { tasks } = this;
+    const { task, signature } = call;
+    const { returns } = signature;
+    const result = cpu.eax | 0;
+    const failed = result < 0 && (returns === 'address' ? result === -1 : returns !== 'nothing');
+    if (!failed) {
+      this.memory.pageDirectory = call.pageDirectory;
+      if (call.file === CONSOLE) this.noteConsole(call, result);
+      else if (call.name === 'open' || call.name === 'pipe') this.nameFile(call, result);
+      // After `exec` the arguments point into an address space that is gone.
+      if (signature.delivers && cpu.pageDirectory === call.pageDirectory)
+        this.capture.atReturn(call, result, task);
+    }
+    this.store.finish(call, failed ? Outcome.failed : Outcome.returned, result, time, cpu.index);
+    if (!signature.isPlain) tasks.returning(task, call, result);
+    tasks.close(call);
+    task.lastCall = call;
+  }
+
+  private noteConsole({ name, time }: OpenCall, result: number): void {
+    const { state } = this.tasks;
+    if (name === 'write' && result > 0) this.onConsoleWrite(time);
+    if (name === 'read') {
+      state.consoleReads++;
+      state.consoleBytes += result;
+    }
+  }
+
+  private nameFile(call: OpenCall, result: number): void {
+    const { name, signature, stack, task } = call;
+    const { fileNames } = this.tasks.state;
+    if (signature.parameters.length === 0) return;
+    if (name === 'pipe') {
+      this.files?.madePipe(task.proc, this.memory.words(stack[1] >>> 0, 1)[0], fileNames);
+    } else {
+      const text = argumentText(call, 0, result);
+      if (signature.parameters[0].role === 'string' && stack[1]) call.referents[0] = text;
+      this.files?.opened(task.proc, result, text.replace(/^"|"$/g, ''), fileNames);
+    }
+  }
+}
+
+/** Where the kernel's tables cannot be read, the first three descriptors are taken as the console. */
+function assumedFile(fd: number): string | null {
+  return fd >= 0 && fd <= 2 ? CONSOLE : null;
+}
