@@ -9,24 +9,28 @@ import { median, printTable, seconds } from './report';
 
 const TURN_MILLISECONDS = 50;
 
-/** `usertests` in a session with its trace, against the bare machine. */
+/** `usertests` in a session with its trace, against the same session without it, and the bare machine. */
 export async function measureTraceCost({ tree, rounds }: Options) {
   const products = await built(copyOf(tree));
   const rows = [];
   for (const cpus of [1, 2]) {
     const commands = [
-      [...xv6LabCommand(products, cpus, 'untraced'), String(await typingTime(products, cpus))],
       xv6LabCommand(products, cpus),
+      xv6LabCommand(products, cpus, 'untraced'),
+      [...xv6LabCommand(products, cpus, 'bare'), String(await typingTime(products, cpus))],
     ];
-    const pairs = [];
-    for (let round = 0; round < rounds; round++) pairs.push(await runInTurns(commands));
-    const costs = pairs.map(([untraced, traced]) => 100 * (traced / untraced - 1));
+    const runs = [];
+    for (let round = 0; round < rounds; round++) runs.push(await runInTurns(commands));
+    const costs = runs
+      .map(([traced, untraced]) => 100 * (traced / untraced - 1))
+      .sort((a, b) => a - b);
     rows.push({
       CPUs: cpus,
-      'Untraced, s': median(pairs.map(([untraced]) => untraced)),
+      'Untraced, s': median(runs.map(([, untraced]) => untraced)),
       'The trace adds, %': median(costs),
-      'Least, %': Math.min(...costs),
-      'Most, %': Math.max(...costs),
+      'Lower quartile, %': costs[rounds >> 2],
+      'Upper quartile, %': costs[rounds - 1 - (rounds >> 2)],
+      'Over the bare machine, %': median(runs.map(([traced, , bare]) => 100 * (traced / bare - 1))),
     });
   }
   printTable(`What the trace costs, median of ${rounds}`, rows);
@@ -42,7 +46,7 @@ async function typingTime(products: BuildProducts, cpus: number) {
 }
 
 /**
- * A shared host's speed drifts, from one run to the next, by more than the trace costs. So the two
+ * A shared host's speed drifts, from one run to the next, by more than the trace costs. So the
  * processes take short turns, each with the whole host, and each is charged for its own turns.
  */
 async function runInTurns(commands: string[][]) {
