@@ -179,7 +179,7 @@ export interface Machine {
   readonly memory: RamWords;
   /** An unsigned word of RAM, or 0 beyond its end. */
   physicalWord(address: number): number;
-  /** A view of RAM for reading only, cut short at its end. It holds until the machine runs again. */
+  /** A view of RAM for reading only, cut short at its end. It shows later changes too. */
   physicalBytes(address: number, length: number): Uint8Array;
   /** The physical address behind a linear one, or null if unmapped. A null directory means no paging. */
   translate(pageDirectory: number | null, address: number): number | null;

@@ -26,6 +26,7 @@ export interface Board {
 }
 
 const REAL_MODE_ACCESS = Access.PlainData | Access.Accessed;
+const TASK_WORDS = segmentWord(Segment.Task, SegmentWord.Selector);
 const COMMON_SEGMENTS =
   (1 << Segment.Es) | (1 << Segment.Cs) | (1 << Segment.Ss) | (1 << Segment.Ds);
 
@@ -44,6 +45,8 @@ export class Cpu implements CpuView {
   stackMask = 0xffff;
   /** A bit for each segment that spans all of memory, so that it needs no checks. */
   private flatSegments = 0;
+  /** Where the TSS's `esp0` was last found. A kernel maps it alike in every address space. */
+  private readonly taskState = { base: 0, paging: 0, physical: null as number | null };
 
   constructor(
     readonly index: number,
@@ -213,10 +216,19 @@ export class Cpu implements CpuView {
   }
 
   kernelStackTop(): number | null {
-    if (!(this.segment(Segment.Task, SegmentWord.Access) & Access.Present)) return null;
-    const address = this.segment(Segment.Task, SegmentWord.Base) + 4;
-    const physical = this.board.translate(this.pageDirectory, address);
-    return physical === null ? null : this.board.physicalWord(physical);
+    const { state, taskState } = this;
+    if (!(state[TASK_WORDS + SegmentWord.Access] & Access.Present)) return null;
+    const base = state[TASK_WORDS + SegmentWord.Base];
+    if (
+      taskState.base !== base ||
+      taskState.paging !== (state[Word.Cr0] & Cr0.Paging) ||
+      taskState.physical === null
+    ) {
+      taskState.base = base;
+      taskState.paging = state[Word.Cr0] & Cr0.Paging;
+      taskState.physical = this.board.translate(this.pageDirectory, base + 4);
+    }
+    return taskState.physical === null ? null : this.board.physicalWord(taskState.physical);
   }
 
   saveRegisters(words: Int32Array, at: number): void {
@@ -225,7 +237,7 @@ export class Cpu implements CpuView {
     words[at++] = state[Word.Eip];
     words[at++] = readEflags(state);
     for (let segment = Segment.Es; segment <= Segment.Gs; segment++) {
-      words[at++] = state[segmentWord(segment, SegmentWord.Selector)];
+      words[at++] = state[Word.Segments + 4 * segment + SegmentWord.Selector];
     }
   }
 

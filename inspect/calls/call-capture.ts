@@ -1,9 +1,9 @@
 import type { CType } from '../dwarf/c-type';
 import { formatValue } from '../dwarf/format-value';
 import { hex } from '../escape';
-import type { UserMemory } from '../kernel/user-memory';
+import { bytesOf, type UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
-import type { Parameter, Signature } from './call-table';
+import { OUTPUT_ROLES, type Parameter, type Role, type Signature } from './call-table';
 import { badAddress, bufferText, descriptorText, quoted, stringText } from './call-wording';
 import { BUFFER_BYTES, type CapturedCall, type Referent, STRING_BYTES } from './captured-call';
 
@@ -13,6 +13,9 @@ export interface Caller {
   proc: number;
   program: string;
 }
+
+/** Takes an argument and the word after it. */
+type Reader = (word: number, next: number, caller: Caller) => Referent;
 
 // How much is shown before `...`.
 const ARGV_ITEMS = 16;
@@ -28,6 +31,8 @@ const NOTHING: readonly number[] = [];
  */
 export class CallCapture {
   private readonly types = new Map<string, CType | null>();
+  /** A table and not a switch, so that the first argument of a rare kind deoptimises nothing. */
+  private readonly readers = new Map<Role, Reader>();
 
   constructor(
     private readonly build: LoadedBuild,
@@ -35,29 +40,27 @@ export class CallCapture {
     private readonly memory: UserMemory,
     /** What a descriptor is open on; null where that cannot be told. */
     private readonly fileOf: (proc: number, descriptor: number) => string | null,
-  ) {}
+  ) {
+    // An output is not read yet, but a bad address shows from the start.
+    for (const role of OUTPUT_ROLES) {
+      this.readers.set(role, (address) => (memory.physical(address) === null ? NOTHING : null));
+    }
+    this.readers
+      .set('descriptor', (fd, _, { proc }) => fileOf(proc, fd))
+      .set('string', (address) => memory.copy(address, STRING_BYTES + 1, true))
+      .set('buffer', (address, length) => buffer(address, length, memory))
+      .set('argv', (address) => argv(address, memory));
+  }
 
   atEntry(
     { parameters, returns }: Signature,
     stack: readonly number[],
     caller: Caller,
   ): Referent[] {
-    const { memory } = this;
     const referents = new Array<Referent>(parameters.length + (returns === 'descriptor' ? 1 : 0));
     for (let i = 0; i < parameters.length; i++) {
-      const { role, isFollowed } = parameters[i];
-      const word = i + 1 < stack.length ? stack[i + 1] : null;
-      let referent: Referent = null;
-      if (word !== null && role === 'descriptor') {
-        referent = this.fileOf(caller.proc, word);
-      } else if (word && isFollowed) {
-        const address = word >>> 0;
-        if (role === 'string') referent = memory.copy(address, STRING_BYTES + 1, true);
-        else if (role === 'buffer') referent = buffer(address, stack[i + 2] ?? 0, memory);
-        else if (role === 'argv') referent = argv(address, memory);
-        else if (memory.physical(address) === null) referent = NOTHING;
-      }
-      referents[i] = referent;
+      const read = i + 1 < stack.length ? this.readers.get(parameters[i].role) : undefined;
+      referents[i] = read ? read(stack[i + 1], stack[i + 2] ?? 0, caller) : null;
     }
     return referents;
   }
@@ -68,7 +71,7 @@ export class CallCapture {
     for (let i = 0; i < parameters.length && i + 1 < stack.length; i++) {
       const parameter = parameters[i];
       if (!parameter.isOutput || stack[i + 1] === 0) continue;
-      const address = stack[i + 1] >>> 0;
+      const address = stack[i + 1];
       referents[i] =
         parameter.role === 'read-out'
           ? buffer(address, result, this.memory)
@@ -103,14 +106,17 @@ export class CallCapture {
     return `[${items.join(', ')}]`;
   }
 
-  private value(typeName: string, address: number, program: string): string {
+  private value(typeName: string, address: number, program: string): Referent {
     const type = this.type(typeName, program);
     if (!type) return hex(address);
     const size = Math.min(type.size, VALUE_BYTES);
-    const bytes = this.memory.read(address, size);
-    if (bytes.length < size) return badAddress(address);
-    const text = formatValue(type, bytes, { equals: '=', limit: VALUE_ITEMS });
-    return text.startsWith('{') ? text : `[${text}]`;
+    const copy = this.memory.copy(address, size, false);
+    return () => {
+      const bytes = Uint8Array.from(bytesOf(copy, address, size));
+      if (bytes.length < size) return badAddress(address);
+      const text = formatValue(type, bytes, { equals: '=', limit: VALUE_ITEMS });
+      return text.startsWith('{') ? text : `[${text}]`;
+    };
   }
 
   private type(name: string, program: string): CType | null {
@@ -119,7 +125,7 @@ export class CallCapture {
     const key = info ? `${program}:${name}` : name;
     let type = this.types.get(key);
     if (type === undefined)
-      this.types.set(key, (type = info?.type(name) ?? this.build.kernel.type(name, 'fs.c')));
+      this.types.set(key, (type = info?.type(name) ?? this.build.kernel.type(name, 'sysfile.c')));
     return type;
   }
 }
@@ -142,7 +148,7 @@ function argv(address: number, memory: UserMemory): Referent {
   const end = pointers.indexOf(0);
   const items = pointers
     .slice(0, end < 0 ? ARGV_ITEMS : end)
-    .map((pointer) => string(pointer >>> 0, memory));
+    .map((pointer) => string(pointer, memory));
   if (end < 0) items.push('...');
   return `[${items.join(', ')}]`;
 }

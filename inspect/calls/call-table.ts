@@ -19,7 +19,20 @@ export interface CallSources {
   handlers: string;
 }
 
-/** How an argument is shown. Those that end in `-out` are read when the call returns. */
+/** The kinds of argument that are read when the call returns. */
+export const OUTPUT_ROLES = [
+  /** As long as the next argument says. */
+  'buffer-out',
+  /** As long as the result says. */
+  'read-out',
+  'string-out',
+  'int-out',
+  'pipe-out',
+  /** Whatever the debug information says that the type is. */
+  'value-out',
+] as const;
+
+/** How an argument is shown. */
 export type Role =
   | 'signed'
   | 'unsigned'
@@ -31,22 +44,13 @@ export type Role =
   | 'argv'
   /** As long as the next argument says. */
   | 'buffer'
-  | 'buffer-out'
-  /** As long as the result says. */
-  | 'read-out'
-  | 'string-out'
-  | 'int-out'
-  | 'pipe-out'
-  /** Whatever the debug information says that the type is. */
-  | 'value-out';
+  | (typeof OUTPUT_ROLES)[number];
 
 export interface Parameter {
   name: string;
   role: Role;
   /** What a pointer points to. */
   base: string;
-  /** Whether it is a pointer whose target is shown. */
-  isFollowed: boolean;
   isOutput: boolean;
 }
 
@@ -62,7 +66,7 @@ export interface Signature {
   /** Whether anything is to be read when it returns: an output, or what its result is open on. */
   delivers: boolean;
   makesProcess: boolean;
-  /** Whether it is one of xv6's own that never make, collect or rename a process. */
+  /** Whether it is one of xv6's own that never make, kill, collect or rename a process. */
   isPlain: boolean;
   /** The tree's `O_` constants. */
   openFlags: OpenFlags;
@@ -95,7 +99,6 @@ const WELL_KNOWN = new Map(
 );
 
 const NUMBER_ROLES: Role[] = ['signed', 'descriptor', 'open-flags'];
-const WORD_ROLES: Role[] = [...NUMBER_ROLES, 'unsigned', 'character', 'address'];
 const FETCHED_ROLES = { int: 'signed', ptr: 'address', str: 'string', fd: 'descriptor' } as const;
 const LENGTH_NAME = /^(n|sz|max|count|n?bytes)$|len|size/i;
 const STOCK_VECTOR = 64;
@@ -107,7 +110,7 @@ export const FORKING = /fork|clone|spawn|thread_?create/;
 export class CallTable {
   /** The operand of `int` in a system call. */
   readonly vector: number;
-  private readonly signatures = new Map<number, Signature>();
+  private readonly signatures: (Signature | undefined)[] = [];
 
   constructor(sources: CallSources) {
     const constants = readConstants(sources.constants);
@@ -119,14 +122,14 @@ export class CallTable {
       const name = /^SYS_(\w+)$/.exec(constant)?.[1];
       if (!name) continue;
       // Of two names for a number, as under #ifdef, a call with a prototype is the likelier.
-      if (this.signatures.get(number)?.prototype && !prototypes.has(name)) continue;
+      if (this.signatures[number]?.prototype && !prototypes.has(name)) continue;
       const signature = signatureOf(name, prototypes.get(name), fetches.get(name) ?? [], openFlags);
-      this.signatures.set(number, signature);
+      this.signatures[number] = signature;
     }
   }
 
   get(number: number): Signature {
-    return this.signatures.get(number) ?? signatureOf(`syscall_${number}`, undefined, [], []);
+    return this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, [], []);
   }
 }
 
@@ -137,7 +140,7 @@ export function firstOutput(name: string, signature?: Signature): number {
 }
 
 function isOutput(role: Role): boolean {
-  return role.endsWith('-out');
+  return OUTPUT_ROLES.some((output) => output === role);
 }
 
 function signatureOf(
@@ -160,12 +163,10 @@ function signatureOf(
     let role: Role = FETCHED_ROLES[fetches[i]?.how ?? 'int'];
     if (usual && (!type || NUMBER_ROLES.includes(usual) === (type.pointers === 0))) role = usual;
     else if (type) role = roleOf(type, nameAt(i) ?? '', fetches[i], hasLength);
-    const isFollowed = !WORD_ROLES.includes(role);
     return {
       name: nameAt(i) ?? `arg${i}`,
       role,
       base: type?.base ?? 'void',
-      isFollowed,
       isOutput: isOutput(role),
     };
   });
@@ -178,7 +179,8 @@ function signatureOf(
     takesFile: parameters[0]?.role === 'descriptor',
     delivers: returns === 'descriptor' || parameters.some(({ isOutput }) => isOutput),
     makesProcess: FORKING.test(name),
-    isPlain: /^(getpid|uptime)$/.test(name) || (WELL_KNOWN.has(name) && !/^(wait|exec)/.test(name)),
+    isPlain:
+      /^(getpid|uptime)$/.test(name) || (WELL_KNOWN.has(name) && !/^(wait|exec|kill)/.test(name)),
     openFlags,
   };
 }

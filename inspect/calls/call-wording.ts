@@ -29,6 +29,7 @@ export function argumentText(call: CapturedCall, index: number, result: number):
   if (word === 0) return 'NULL';
   if (referent === null) return hex(word);
   if (typeof referent === 'string') return referent;
+  if (typeof referent === 'function') return referent();
   if (role === 'string') return stringText(word, referent);
   return bufferText(word, role === 'read-out' ? result : stack[index + 2], referent);
 }

@@ -107,7 +107,7 @@ export class Diagnostician implements Observer {
       this.suspects.set(proc, { pid, kind: 'unknown-call', number });
     } else if (this.build.calls.get(number).name === 'exec') {
       const memory = new UserMemory(this.session.machine, pageDirectory ?? 0);
-      const path = escapeString(memory.read(memory.words(cpu.esp + 4, 1)[0] >>> 0, MAX_PATH));
+      const path = escapeString(memory.read(memory.words(cpu.esp + 4, 1)[0] ?? 0, MAX_PATH));
       this.suspects.set(proc, { pid, kind: 'exec', path });
     }
   }

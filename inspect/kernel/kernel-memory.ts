@@ -1,6 +1,8 @@
-import type { CpuView, Machine, RamWords } from '../../emulator/api';
+import type { CpuView, Machine } from '../../emulator/api';
 import type { ElfFile } from '../elf/elf-file';
 
+/** A view makes the host back all of its pages. */
+const MAX_VIEW = 1 << 20;
 const WORD: Field = { offset: 0, size: 4 };
 
 /** Unsigned; bytes past the end read as zero. */
@@ -14,23 +16,27 @@ export function wordIn(bytes: Uint8Array, at: number): number {
  */
 export class KernelMemory {
   private offset: number | null = null;
-  private readonly ram: RamWords;
+  /** A view of the first of the kernel's zeroed variables, where its tables are, and their address. */
+  private tables: Int32Array = new Int32Array(0);
+  private tablesStart = 0;
 
   constructor(
     private readonly machine: Machine,
     private readonly kernel: ElfFile,
-  ) {
-    this.ram = machine.memory;
-  }
+  ) {}
 
   /** Learns the offset from a CPU that has paging on. Returns whether it is known. */
   attach(cpu: CpuView): boolean {
     if (this.offset !== null) return true;
-    const address = this.kernel.sections.find((section) => section.name === '.bss')?.address;
-    if (address === undefined || cpu.pageDirectory === null) return false;
-    const physical = this.machine.translate(cpu.pageDirectory, address);
-    if (physical !== null) this.offset = address - physical;
-    return this.offset !== null;
+    const bss = this.kernel.sections.find((section) => section.name === '.bss');
+    if (!bss || cpu.pageDirectory === null) return false;
+    const physical = this.machine.translate(cpu.pageDirectory, bss.address);
+    if (physical === null) return false;
+    this.offset = bss.address - physical;
+    this.tablesStart = bss.address & ~3;
+    const bytes = this.bytes(this.tablesStart, Math.min(bss.size, MAX_VIEW));
+    this.tables = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+    return true;
   }
 
   physical(address: number): number {
@@ -43,12 +49,11 @@ export class KernelMemory {
 
   /** An unsigned field of up to four bytes. */
   field(base: number, { offset, size }: Field): number {
-    const { ram } = this;
-    const at = this.offset === null ? ram.size : (base + offset - this.offset) >>> 0;
+    const at = ((base | 0) - this.tablesStart + offset) | 0;
     const word =
-      at < ram.size && (at & 3) === 0
-        ? ram.words[ram.locate(at, 4) >>> 2]
-        : this.machine.physicalWord(at);
+      at >>> 2 < this.tables.length && (at & 3) + size <= 4
+        ? this.tables[at >> 2] >> (8 * (at & 3))
+        : this.machine.physicalWord(this.physical(base + offset)) | 0;
     return size >= 4 ? word >>> 0 : word & ((1 << (size * 8)) - 1);
   }
 

@@ -55,8 +55,8 @@ export class OpenFiles {
     const { memory } = this.table;
     const file = this.fileAt(proc, fd);
     if (file === 0) return 'not open';
-    if (this.isPipe(file)) {
-      const pipe = memory.field(file, this.file.pipe);
+    const pipe = memory.field(file, this.file.pipe);
+    if (pipe !== 0 && this.isPipe(file)) {
       const number = names.pipes.get(pipe) ?? numberPipe(pipe, names);
       return `pipe ${number} ${memory.field(file, this.file.writable) ? 'write' : 'read'}`;
     }
@@ -82,8 +82,7 @@ export class OpenFiles {
 
   private isPipe(file: number): boolean {
     const { memory } = this.table;
-    if (this.pipeType === undefined) return memory.field(file, this.file.pipe) !== 0;
-    return memory.field(file, this.file.type) === this.pipeType;
+    return this.pipeType === undefined || memory.field(file, this.file.type) === this.pipeType;
   }
 
   private fileAt(proc: number, fd: number): number {

@@ -25,7 +25,7 @@ export class ProcessTable {
   readonly slots: readonly number[];
   private readonly fields: Record<(typeof FIELDS)[number], Field>;
   private readonly stateNames: Map<number, string>;
-  private readonly states = new Map<number, ProcState>();
+  private readonly states: (ProcState | undefined)[] = [];
   /** Where each CPU keeps its current process. */
   private readonly currentPointers: number[] = [];
 
@@ -47,7 +47,7 @@ export class ProcessTable {
     const names = enumNames(type, 'state');
     this.stateNames = names.size > 0 ? names : new Map(STOCK_STATES.entries());
     for (const [value, name] of this.stateNames) {
-      this.states.set(value, STATE_NAMES.find(([pattern]) => pattern.test(name))?.[1] ?? 'other');
+      this.states[value] = STATE_NAMES.find(([pattern]) => pattern.test(name))?.[1];
     }
 
     const cpus = kernel.elf.symbol('cpus');
@@ -96,7 +96,7 @@ export class ProcessTable {
 
   state(proc: number): ProcState {
     if (this.fields.state.size === 0) return 'other';
-    return this.states.get(this.memory.field(proc, this.fields.state)) ?? 'other';
+    return this.states[this.memory.field(proc, this.fields.state)] ?? 'other';
   }
 
   stateName(proc: number): string {

@@ -21,17 +21,15 @@ interface Channel {
   meaning: string | null;
   /** The variable, as in `semaphores[2]`; null outside the kernel's variables. */
   path: string | null;
-  /** The type of the sleep lock at the address, if it is one. */
-  lock?: CType;
 }
 
 /** Where xv6 defines what is often slept on. Looking there first saves parsing the other files. */
 const USUAL_FILES = new Map([
   ['bcache', 'bio.c'],
-  ['icache', 'fs.c'],
   ['cons', 'console.c'],
   ['input', 'console.c'],
 ]);
+const INODE_LOCK = "an inode's lock";
 
 const MAX_NESTING = 8;
 const MAX_CACHED = 4096;
@@ -61,7 +59,8 @@ export class SleepChannels {
   /** The pid of the holder of the sleep lock that a process is waiting for, if it is waiting for one. */
   lockHolder(proc: number): number | null {
     const address = this.table.channel(proc);
-    const { lock = null } = this.channel(address);
+    const lock =
+      this.inside(address).types.find((type) => structName(type) === 'sleeplock') ?? null;
     const { memory } = this.table;
     const pointer = memory.field(address, asField(pointerTo('proc', lock)));
     if (pointer !== 0) return this.table.pid(pointer);
@@ -86,15 +85,22 @@ export class SleepChannels {
     if (name === 'ticks') return { meaning: TIMER, path: name };
     if (/^(disk|ide)/.test(name)) return { meaning: DISK, path: name };
     if (name === 'log') return { meaning: 'the file system log', path: name };
+    if (name === 'icache' && address > symbol.address) return { meaning: INODE_LOCK, path: name };
 
-    const type =
-      name === symbol.name ? (this.kernel.global(name, USUAL_FILES.get(name))?.type ?? null) : null;
-    const { path, types } = descend(type, address - symbol.address);
+    const { path, types } = this.inside(address);
     const structs = types.map(structName);
     let meaning = null;
-    if (structs.includes('inode')) meaning = "an inode's lock";
+    if (structs.includes('inode')) meaning = INODE_LOCK;
     if (structs.includes('buf')) meaning = structs.includes('sleeplock') ? "a buffer's lock" : DISK;
-    return { meaning, path: printable(name + path), lock: types[structs.indexOf('sleeplock')] };
+    return { meaning, path: printable(name + path) };
+  }
+
+  /** The way from a variable to the part of it that an address names. */
+  private inside(address: number): { path: string; types: CType[] } {
+    const symbol = this.kernel.elf.symbolAt(address);
+    if (!symbol || symbol.name.includes('.')) return { path: '', types: [] };
+    const variable = this.kernel.global(symbol.name, USUAL_FILES.get(symbol.name));
+    return descend(variable?.type ?? null, address - symbol.address);
   }
 }
 

@@ -5,7 +5,10 @@ const PAGE_SIZE = 4096;
 const PRESENT_AND_USER = 0b101;
 const LARGE_PAGE = 0x80;
 
-/** Memory as a user process may see it: the kernel's pages and the stack's guard page are not there. */
+/**
+ * Memory as a user process may see it: the kernel's pages and the stack's guard page are not there.
+ * Addresses may be signed, which V8 handles more quickly.
+ */
 export class UserMemory {
   private readonly ram: RamWords;
 
@@ -20,7 +23,7 @@ export class UserMemory {
   physical(address: number): number | null {
     const { ram } = this;
     const { size, words } = ram;
-    if (address > 0xffffffff || this.pageDirectory >= size) return null;
+    if (this.pageDirectory >= size) return null;
     const table = words[ram.locate(this.pageDirectory + (address >>> 22) * 4, 4) >>> 2];
     if ((table & PRESENT_AND_USER) !== PRESENT_AND_USER || table >>> 0 >= size) return null;
     const page =
@@ -35,9 +38,9 @@ export class UserMemory {
   read(address: number, length: number): Uint8Array {
     const start = this.physical(address);
     if (start === null) return new Uint8Array(0);
-    const inPage = Math.min(length, PAGE_SIZE - (address % PAGE_SIZE));
+    const inPage = Math.min(length, PAGE_SIZE - (start & 0xfff));
     const first = this.machine.physicalBytes(start, inPage);
-    if (inPage === length) return first;
+    if (inPage === length || ((address + inPage) | 0) === 0) return first;
     return Buffer.concat([first, this.read(address + inPage, length - inPage)]);
   }
 
@@ -51,7 +54,9 @@ export class UserMemory {
   words(address: number, count: number): number[] {
     if ((address & 3) === 0) return this.copy(address, count * 4, false);
     const bytes = this.read(address, count * 4);
-    return Array.from({ length: bytes.length >> 2 }, (_, at) => wordIn(bytes, at * 4) | 0);
+    const words = new Array<number>(bytes.length >> 2);
+    for (let at = 0; at < words.length; at++) words[at] = wordIn(bytes, at * 4) | 0;
+    return words;
   }
 
   /**
@@ -61,14 +66,14 @@ export class UserMemory {
   copy(address: number, length: number, stopAtZero: boolean): number[] {
     const { ram } = this;
     const { words } = ram;
-    const end = address + length;
     const copy = new Array<number>((length + (address & 3) + 3) >> 2);
     let count = 0;
     let bytesBefore = (1 << (8 * (address & 3))) - 1;
-    pages: for (let at = address - (address & 3); at < end;) {
+    // Back at address 0, it has wrapped round.
+    pages: for (let at = address & ~3; count < copy.length && (at !== 0 || count === 0);) {
       const physical = this.physical(at);
       if (physical === null) break;
-      const inPage = Math.min((end - at + 3) & ~3, PAGE_SIZE - (physical & 0xfff));
+      const inPage = Math.min(4 * (copy.length - count), PAGE_SIZE - (physical & 0xfff));
       const first = ram.locate(physical, inPage) >>> 2;
       for (let i = first, last = first + (inPage >> 2); i < last; i++) {
         copy[count++] = words[i];
@@ -77,7 +82,7 @@ export class UserMemory {
         if (!(word & 0xff && word & 0xff00 && word & 0xff0000 && word >> 24)) break pages;
         bytesBefore = 0;
       }
-      at += inPage;
+      at = (at + inPage) | 0;
     }
     return count < copy.length ? copy.slice(0, count) : copy;
   }

@@ -1,6 +1,7 @@
 import type { CpuView, Machine } from '../../emulator/api';
 import { CallCapture } from '../calls/call-capture';
 import { argumentText } from '../calls/call-wording';
+import type { Referent } from '../calls/captured-call';
 import { CONSOLE, type OpenFiles } from '../kernel/open-files';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
@@ -10,8 +11,8 @@ import type { TraceStore } from './trace-store';
 import type { OpenCall } from './tracer-state';
 
 /**
- * Records the two ends of each call. In a short run V8 never optimises this, so each function that it
- * calls and each object that it keeps shows in the benchmark's `trace-cost`.
+ * Records the two ends of each call. Much of a short run passes before V8 has optimised this, so each
+ * function that it calls and each object that it keeps shows in the benchmark's `trace-cost`.
  */
 export class CallRecorder {
   /** Called when a write to the console returns, with the time at which it began. */
@@ -39,15 +40,15 @@ export class CallRecorder {
     const { index } = cpu;
     // The return to user code has already found out whose code this is, and which stack it has.
     const task = state.onCpu[index] ?? tasks.current(cpu);
-    const stackTop = state.stackTops[index];
-    const stale = task.call && tasks.callOn(stackTop);
-    if (stale) tasks.abandon(stale);
+    const stackTop = state.stackTops[index] ?? 0;
+    // A kernel may leave a call by some other way than `iret`.
+    if (task.call?.stackTop === stackTop) tasks.abandon(task.call);
 
     const number = cpu.eax | 0;
     const signature = this.build.calls.get(number);
     const { name } = signature;
     const pageDirectory = (memory.pageDirectory = cpu.pageDirectory ?? 0);
-    const stack = memory.words(cpu.esp, STACK_WORDS);
+    const stack = memory.words(cpu.esp | 0, STACK_WORDS);
     const referents = this.capture.atEntry(signature, stack, task);
     const call: OpenCall = {
       id: store.nextId,
@@ -61,8 +62,8 @@ export class CallRecorder {
       signature,
       stack,
       referents,
-      byte: name === 'write' && stack[3] === 1 ? memory.byte(stack[2] >>> 0) : null,
-      file: signature.takesFile ? ((referents[0] as string | null) ?? assumedFile(stack[1])) : null,
+      byte: name === 'write' && stack[3] === 1 ? memory.byte(stack[2]) : null,
+      file: signature.takesFile ? fileOf(stack[1], referents[0]) : null,
       slept: false,
       stackTop,
       pageDirectory,
@@ -74,7 +75,6 @@ export class CallRecorder {
     tasks.enter(task, 'call', call.time);
 
     if (call.file === CONSOLE && name === 'read') state.firstReader ??= task.program;
-    if (name === 'kill') tasks.noteKill(task, stack[1]);
   }
 
   leave(cpu: CpuView, call: OpenCall, time: number): void {
@@ -94,7 +94,7 @@ export class CallRecorder {
     this.store.finish(call, failed ? Outcome.failed : Outcome.returned, result, time, cpu.index);
     if (!signature.isPlain) tasks.returning(task, call, result);
     tasks.close(call);
-    task.lastCall = call;
+    task.lastCall = { name: call.name, time: call.time };
   }
 
   private noteConsole({ name, time }: OpenCall, result: number): void {
@@ -111,16 +111,16 @@ export class CallRecorder {
     const { fileNames } = this.tasks.state;
     if (signature.parameters.length === 0) return;
     if (name === 'pipe') {
-      this.files?.madePipe(task.proc, this.memory.words(stack[1] >>> 0, 1)[0], fileNames);
+      this.files?.madePipe(task.proc, this.memory.words(stack[1], 1)[0], fileNames);
     } else {
       const text = argumentText(call, 0, result);
-      if (signature.parameters[0].role === 'string' && stack[1]) call.referents[0] = text;
       this.files?.opened(task.proc, result, text.replace(/^"|"$/g, ''), fileNames);
     }
   }
 }
 
 /** Where the kernel's tables cannot be read, the first three descriptors are taken as the console. */
-function assumedFile(fd: number): string | null {
+function fileOf(fd: number, referent: Referent): string | null {
+  if (typeof referent === 'string') return referent;
   return fd >= 0 && fd <= 2 ? CONSOLE : null;
 }

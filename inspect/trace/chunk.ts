@@ -98,6 +98,7 @@ export class Chunk {
   labels = new TextPool();
   texts = new TextPool();
   private words: Int32Array | Uint8Array = Chunk.takeSpareWords();
+  private lastProgram: string | null = null;
   /** By pid, the one-byte write that the process's next one would continue. */
   private readonly foldTails = new Map<number, number>();
 
@@ -194,6 +195,7 @@ export class Chunk {
       .fill(0, length * FRAME_WORDS);
     for (const column of Object.values(this.columns)) column.fill(0, length);
     this.length = length;
+    this.lastProgram = null;
     this.foldTails.clear();
     for (let row = 0; row < length; row++) {
       if (this.columns.foldNext[row] >= length) this.columns.foldNext[row] = 0;
@@ -232,7 +234,9 @@ export class Chunk {
     columns.start[row] = entry.time;
     columns.cpu[row] = entry.cpu;
     columns.pid[row] = entry.pid;
-    columns.program[row] = this.labels.add(entry.program);
+    const isSame = entry.program === this.lastProgram;
+    columns.program[row] = isSame ? columns.program[row - 1] : this.labels.add(entry.program);
+    this.lastProgram = entry.program;
     registers?.saveRegisters(this.words as Int32Array, row * FRAME_WORDS);
     this.version++;
     return row;

@@ -3,7 +3,7 @@ import type { KernelView } from '../kernel/kernel-view';
 import type { LaneState, ProcessEvent } from '../types';
 import { Outcome } from './chunk';
 import type { TraceStore } from './trace-store';
-import type { OpenCall, Task, TracerState } from './tracer-state';
+import type { Birth, OpenCall, Task, TracerState } from './tracer-state';
 
 /** The last item takes its place. */
 function remove<T>(items: T[], item: T): void {
@@ -11,6 +11,10 @@ function remove<T>(items: T[], item: T): void {
   if (at < 0) return;
   items[at] = items[items.length - 1];
   items.pop();
+}
+
+function kills({ name, stack }: OpenCall, { pid }: Task): boolean {
+  return name === 'kill' && stack[1] === pid;
 }
 
 /** Follows processes through their lives, from address-space switches and the process table. */
@@ -38,11 +42,6 @@ export class TaskTracker {
     this.store.lanes.mark(task.pid, time, state, task.call?.id ?? null, waitsOn ?? '');
   }
 
-  /** The victim may be gone before `kill` returns, so call this at its entry. */
-  noteKill(killer: Task, pid: number): void {
-    for (const task of this.state.tasks.values()) if (task.pid === pid) task.killer = killer.pid;
-  }
-
   /** xv6 loads CR3 on the way into a process and on the way back to the scheduler. */
   switched(cpu: CpuView): void {
     const table = this.kernel?.table;
@@ -52,7 +51,7 @@ export class TaskTracker {
     const entering = proc !== 0 && table.pageDirectory(proc) === cpu.pageDirectory;
     const previous = onCpu[cpu.index];
     // `exec` and `sbrk` reload it too.
-    if (entering && previous?.proc === proc && table.state(proc) === 'running') return;
+    if (entering && table.state(proc) === 'running' && previous?.proc === proc) return;
 
     onCpu[cpu.index] = null;
     if (previous && this.state.tasks.get(previous.proc) === previous) this.leftCpu(previous, cpu);
@@ -68,15 +67,15 @@ export class TaskTracker {
     }
   }
 
-  /** Notes the children that a call, about to return, has made or collected. */
+  /** Notes the processes that a call, about to return, has made, killed or collected. */
   returning(task: Task, call: OpenCall, result: number): void {
     const table = this.kernel?.table;
     if (!table) return;
+    this.noteKill(call);
     if (result > this.state.highestPid && call.signature.makesProcess) {
       const child = table.slots.find((proc) => table.pid(proc) === result);
       if (child !== undefined) this.taskAt(child);
     }
-    if (this.state.zombies.size === 0) return;
     for (const zombie of this.state.zombies) {
       if (table.pid(zombie.proc) === zombie.pid && table.state(zombie.proc) !== 'unused') {
         zombie.heir = table.pid(table.parent(zombie.proc));
@@ -87,9 +86,7 @@ export class TaskTracker {
   }
 
   /** Records a process's first return to user code, which is the second return of its `fork`. */
-  born(task: Task, cpu: CpuView): void {
-    if (!task.birth) return;
-    const { parent, call, sharesMemory } = task.birth;
+  born(task: Task, { parent, call, sharesMemory }: Birth, cpu: CpuView): void {
     task.birth = null;
     const relation = sharesMemory ? 'a thread' : 'the child';
     const how = `: ${call}() = ${cpu.eax | 0} in ${relation} of pid ${parent}`;
@@ -125,19 +122,21 @@ export class TaskTracker {
   /** Ends a call that will never return. */
   abandon(call: OpenCall): void {
     this.store.finish(call, Outcome.neverReturned, 0, 0, 0);
+    this.noteKill(call);
     this.close(call);
+  }
+
+  private noteKill(call: OpenCall): void {
+    if (call.name !== 'kill') return;
+    for (const task of this.state.tasks.values()) if (kills(call, task)) task.killer = call.pid;
   }
 
   private leftCpu(task: Task, cpu: CpuView): void {
     if (!this.kernel) return;
     const state = this.kernel.table.state(task.proc);
     if (state === 'sleeping') {
-      this.enter(
-        task,
-        'sleeping',
-        this.machine.time,
-        this.kernel.channels.describe(task.proc, task.call),
-      );
+      const waitsOn = this.kernel.channels.describe(task.proc, task.call);
+      this.enter(task, 'sleeping', this.machine.time, waitsOn);
       this.state.sleepers.push(task);
       if (task.call) task.call.slept = true;
     } else if (state === 'zombie' || state === 'unused') {
@@ -148,7 +147,9 @@ export class TaskTracker {
   }
 
   private ended(task: Task, cpu: CpuView, { table }: KernelView): void {
-    const { call, fault, killer } = task;
+    const { call, fault } = task;
+    // The victim may be gone before `kill` returns.
+    const killer = this.state.calls.find((other) => kills(other, task))?.pid ?? task.killer;
     if (fault) {
       this.addEvent(task, cpu, 'killed', null, `killed after a ${fault}`);
     } else if (table.killed(task.proc) || (killer !== null && !call?.name.includes('exit'))) {
@@ -169,6 +170,10 @@ export class TaskTracker {
     this.enter(task, 'zombie', this.machine.time);
     task.heir = table.pid(table.parent(task.proc));
     this.state.zombies.add(task);
+    // Its own zombies have just been given a new parent.
+    for (const zombie of this.state.zombies) {
+      if (zombie.heir === task.pid) zombie.heir = table.pid(table.parent(zombie.proc));
+    }
     if (table.state(task.proc) === 'unused') this.collect(task, null);
   }
 
@@ -219,7 +224,7 @@ export class TaskTracker {
     const { time } = this.machine;
     const fork = parent ? { pid: parent.pid, time: call?.time ?? time } : null;
     this.store.lanes.open(pid, task.program, time, fork);
-    this.enter(task, 'ready', this.machine.time);
+    this.enter(task, 'ready', time);
     return task;
   }
 

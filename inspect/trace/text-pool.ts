@@ -6,7 +6,8 @@ export class TextPool {
   /** Packed strings, each followed by a line break, and where each starts. */
   private packed = '';
   private starts = new Uint32Array(1);
-  private loose: string[] = [];
+  /** Id 0 is the empty string. V8 would take an empty array for one of numbers, and then deoptimise. */
+  private loose = [''];
   private ids = new Map<string, number>();
   private looseBytes = 0;
 
@@ -46,6 +47,7 @@ export class TextPool {
 
   /** Joins the strings into one, which takes a fraction of the memory and is searched in one go. */
   pack(): void {
+    if (this.loose.length === 0) return;
     const texts = this.all();
     this.starts = new Uint32Array(texts.length + 1);
     texts.forEach((text, id) => (this.starts[id + 1] = this.starts[id] + text.length + 1));

@@ -1,5 +1,5 @@
 import type { CallTable } from '../calls/call-table';
-import type { CapturedCall, Referent } from '../calls/captured-call';
+import type { CapturedCall } from '../calls/captured-call';
 import { escapeBytes } from '../escape';
 import { lastIndexAtOrBelow } from '../sorted';
 import type { CallRow, EventRow, FoldRow } from '../types';
@@ -13,6 +13,7 @@ import {
   Outcome,
   type RegisterSource,
 } from './chunk';
+import { Drafts } from './drafts';
 import { Lanes } from './lanes';
 import { OverflowFile } from './overflow-file';
 
@@ -21,15 +22,11 @@ export const DEFAULT_ROW_LIMIT = 1_100_000;
 /** For rows and lanes together. Reached first only when most rows have long, different texts. */
 const BYTE_LIMIT = 190e6;
 
-/**
- * A call's text costs more than all else about it, so it is made only when it is asked for. But a search
- * needs the text of every row, and must be quick. So only this many of the newest rows may be without.
- */
+/** A search needs the text of every row and must be quick, so only this many chunks may be without. */
 const DRAFT_CHUNKS = 4;
 const DRAFT_LIMIT = DRAFT_CHUNKS * CHUNK_ROWS;
-/** Few enough that the guest is not held up. */
+/** Few enough that the guest is not held up. It divides `CHUNK_ROWS`. */
 const DRAFTS_AT_ONCE = 256;
-const DRAFT_BYTES = 250;
 
 /** A call as the guest makes it. Its owner completes the referents before it finishes. */
 export interface LiveCall extends CallEntry, CapturedCall {
@@ -48,25 +45,24 @@ export interface CallEnding {
 /** All rows in order of entry, and the lanes of the timeline. */
 export class TraceStore {
   readonly lanes = new Lanes();
+  private last = new Chunk(0);
   /** Oldest first. All but the last are full. */
-  chunks: Chunk[] = [];
+  readonly chunks = [this.last];
   nextId = 0;
   calls = 0;
   /** Rows before this id were let go. */
   dropped = 0;
   private changes = 0;
-  /** One for each of the newest rows; null for a row that came with its text. */
-  private readonly drafts: (Referent[] | null)[] = [];
-  /** By id, the older calls that are still under way. */
-  private readonly longCalls = new Map<number, Referent[]>();
+  private readonly drafts: Drafts;
   private readonly overflow: OverflowFile | null;
 
   constructor(
     /** Null for a saved trace. */
-    private readonly table: Pick<CallTable, 'get'> | null,
+    table: CallTable | null,
     private readonly rowLimit = DEFAULT_ROW_LIMIT,
     keepWhole = false,
   ) {
+    this.drafts = new Drafts(table);
     this.overflow = keepWhole ? new OverflowFile() : null;
   }
 
@@ -76,7 +72,7 @@ export class TraceStore {
 
   begin(call: LiveCall, registers: RegisterSource): void {
     this.chunkWithRoom().addCall(call, registers);
-    this.drafts.push(call.referents);
+    this.drafts.recent.push(call.referents);
     this.calls++;
     this.nextId++;
   }
@@ -84,31 +80,12 @@ export class TraceStore {
   finish(call: LiveCall, outcome: number, result: number, time: number, cpu: number): void {
     const { id } = call;
     this.changes++;
-    if (id >= this.nextId - this.drafts.length) {
-      const chunk = this.chunkOf(id);
-      chunk?.finish(id - chunk.firstId, outcome, result, time, cpu);
+    const { last } = this;
+    if (id >= last.firstId && id >= this.drafts.firstId) {
+      last.finish(id - last.firstId, outcome, result, time, cpu);
     } else {
-      this.finishLong(call, outcome, result, time, cpu);
+      this.finishOlder(call, outcome, result, time, cpu);
     }
-  }
-
-  private finishLong(
-    call: LiveCall,
-    outcome: number,
-    result: number,
-    time: number,
-    cpu: number,
-  ): void {
-    const { id } = call;
-    this.longCalls.delete(id);
-    const line = lineOf(call, outcome === Outcome.neverReturned ? NO_RESULT : result);
-    const end = (chunk: Chunk): void => {
-      chunk.finish(id - chunk.firstId, outcome, result, time, cpu);
-      chunk.setText(id - chunk.firstId, line);
-    };
-    const chunk = this.chunkOf(id);
-    if (chunk) end(chunk);
-    else this.overflow?.finish(id, end);
   }
 
   /** For a call that is over, and already in words. Returns the row's id. */
@@ -117,27 +94,20 @@ export class TraceStore {
     const row = chunk.addCall(entry, null);
     chunk.finish(row, outcome, result, time, cpu);
     chunk.setText(row, line);
-    this.drafts.push(null);
+    this.drafts.recent.push(null);
     this.calls++;
     return this.nextId++;
   }
 
   addEvent(entry: EventEntry, registers: RegisterSource = null): void {
     this.chunkWithRoom().addEvent(entry, registers);
-    this.drafts.push(null);
+    this.drafts.recent.push(null);
     this.nextId++;
   }
 
   /** Puts the text of every finished call before `endId` into its chunk's `texts`. */
   storeTexts(endId = this.nextId): void {
-    const firstId = this.nextId - this.drafts.length;
-    this.drafts.splice(0, endId - firstId).forEach((draft, at) => {
-      const chunk = this.chunkOf(firstId + at);
-      if (!draft || !chunk) return;
-      const row = firstId + at - chunk.firstId;
-      if (chunk.columns.outcome[row] === Outcome.open) this.longCalls.set(firstId + at, draft);
-      else chunk.setText(row, this.lineFrom(draft, chunk, row));
-    });
+    this.drafts.writeOut(endId, (id) => this.chunkOf(id));
   }
 
   chunkOf(id: number): Chunk | null {
@@ -157,8 +127,7 @@ export class TraceStore {
 
   /** The row's text as stored; see call-text.ts. */
   line(chunk: Chunk, row: number): string {
-    const draft = this.draftOf(chunk.firstId + row);
-    return draft ? this.lineFrom(draft, chunk, row) : chunk.texts.get(chunk.columns.text[row]);
+    return this.drafts.line(chunk, row) ?? chunk.texts.get(chunk.columns.text[row]);
   }
 
   row(chunk: Chunk, row: number): CallRow | EventRow {
@@ -224,21 +193,18 @@ export class TraceStore {
 
   /** Cuts the trace back to an earlier moment, when `pending` were the calls under way. */
   rewind(nextId: number, calls: number, time: number, pending: readonly LiveCall[]): void {
-    this.drafts.length = Math.max(this.drafts.length - (this.nextId - nextId), 0);
     this.chunks.length =
       lastIndexAtOrBelow(this.chunks.length, nextId, (i) => this.chunks[i].firstId) + 1;
-    const last = this.chunks.at(-1);
-    last?.truncate(nextId - last.firstId);
+    if (this.chunks.length === 0) this.chunks.push(new Chunk(nextId));
+    this.last = this.chunks[this.chunks.length - 1];
+    this.last.truncate(nextId - this.last.firstId);
     if (nextId < this.dropped) {
       this.dropped = nextId;
       this.overflow?.discard('the machine was rewound past the rows held in memory');
     }
     [this.nextId, this.calls] = [nextId, calls];
-    this.longCalls.clear();
-    const firstDraft = nextId - this.drafts.length;
-    for (const { id, referents } of pending) {
-      if (id >= firstDraft) this.drafts[id - firstDraft] = referents;
-      else this.longCalls.set(id, referents);
+    this.drafts.rewind(nextId, pending);
+    for (const { id } of pending) {
       const chunk = this.chunkOf(id);
       if (chunk) chunk.reopen(id - chunk.firstId);
       else this.overflow?.reopen(id);
@@ -251,35 +217,44 @@ export class TraceStore {
     this.overflow?.discard('the machine has been closed');
   }
 
-  private lineFrom(referents: Referent[], chunk: Chunk, row: number): string {
-    const { number, outcome, result } = chunk.columns;
-    const call = { signature: this.table!.get(number[row]), stack: chunk.stack(row), referents };
-    if (outcome[row] === Outcome.open) return lineOf(call, null);
-    return lineOf(call, outcome[row] === Outcome.neverReturned ? NO_RESULT : result[row]);
-  }
-
-  private draftOf(id: number): Referent[] | null {
-    const at = id - (this.nextId - this.drafts.length);
-    return (at >= 0 ? this.drafts[at] : this.longCalls.get(id)) ?? null;
+  private finishOlder(
+    call: LiveCall,
+    outcome: number,
+    result: number,
+    time: number,
+    cpu: number,
+  ): void {
+    const { id } = call;
+    // A draft that is still among the recent ones gets its text with them.
+    const line =
+      this.drafts.longCalls.delete(id) &&
+      lineOf(call, outcome === Outcome.neverReturned ? NO_RESULT : result);
+    const end = (chunk: Chunk): void => {
+      chunk.finish(id - chunk.firstId, outcome, result, time, cpu);
+      if (line) chunk.setText(id - chunk.firstId, line);
+    };
+    const chunk = this.chunkOf(id);
+    if (chunk) end(chunk);
+    else this.overflow?.finish(id, end);
   }
 
   private chunkWithRoom(): Chunk {
     this.changes++;
-    const { chunks } = this;
-    if (this.drafts.length === DRAFT_LIMIT)
-      this.storeTexts(this.nextId - DRAFT_LIMIT + DRAFTS_AT_ONCE);
-    const last = chunks.length > 0 ? chunks[chunks.length - 1] : null;
-    if (last && last.length < CHUNK_ROWS) return last;
+    if (this.last.length % DRAFTS_AT_ONCE === 0) this.makeRoom();
+    return this.last;
+  }
+
+  private makeRoom(): void {
+    this.storeTexts(this.nextId + DRAFTS_AT_ONCE - DRAFT_LIMIT);
+    if (this.last.length < CHUNK_ROWS) return;
     // The drafts do not reach back that far.
-    chunks.at(-1 - DRAFT_CHUNKS)?.pack();
-    const chunk = new Chunk(this.nextId);
-    chunks.push(chunk);
+    this.chunks.at(-1 - DRAFT_CHUNKS)?.pack();
+    this.chunks.push((this.last = new Chunk(this.nextId)));
     this.dropOldest();
-    return chunk;
   }
 
   private dropOldest(): void {
-    const unchunked = this.lanes.bytes + this.drafts.length * DRAFT_BYTES;
+    const unchunked = this.lanes.bytes + this.drafts.bytes;
     let bytes = this.chunks.reduce((sum, chunk) => sum + chunk.bytes, unchunked);
     const before = this.dropped;
     while (this.nextId - this.dropped - CHUNK_ROWS >= this.rowLimit || bytes > BYTE_LIMIT) {

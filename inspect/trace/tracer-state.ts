@@ -14,6 +14,12 @@ export interface OpenCall extends LiveCall {
   task: Task;
 }
 
+export interface Birth {
+  parent: number | null;
+  call: string;
+  sharesMemory: boolean;
+}
+
 /** A process, from when it is first seen until it is collected. */
 export interface Task {
   /** The address of its `struct proc`. */
@@ -24,9 +30,9 @@ export interface Task {
   state: LaneState;
   waitsOn: string | null;
   /** How it was made, until its first return to user code has been recorded. */
-  birth: { parent: number | null; call: string; sharesMemory: boolean } | null;
+  birth: Birth | null;
   call: OpenCall | null;
-  lastCall: OpenCall | null;
+  lastCall: { name: string; time: number } | null;
   /** The pid of whoever called `kill` on it. */
   killer: number | null;
   /** The fault that the kernel is handling for it. */

@@ -65,12 +65,16 @@ export class Tracer implements Observer {
     const { time } = this.machine;
     const stackTop = (state.stackTops[cpu.index] = (cpu.kernelStackTop() ?? 0) | 0);
     let task = state.onCpu[cpu.index];
-    const call = task?.call?.stackTop === stackTop ? task.call : tasks.callOn(stackTop);
+    let call = task?.call;
     // Reading the process table is dear, and a plain call leaves the process as it was.
-    if (call?.task !== task || !call?.signature.isPlain || !task) task = tasks.current(cpu);
+    if (!task || call?.stackTop !== stackTop || !call.signature.isPlain) {
+      task = tasks.current(cpu);
+      call = tasks.callOn(stackTop);
+    }
     if (call?.task === task) this.calls.leave(cpu, call, time);
+    // Otherwise, the stack's last owner went unnoticed.
     else if (call) tasks.abandon(call);
-    if (task.birth) tasks.born(task, cpu);
+    if (task.birth) tasks.born(task, task.birth, cpu);
     task.fault = null;
     tasks.enter(task, 'running', time);
   }

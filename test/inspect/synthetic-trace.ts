@@ -33,7 +33,7 @@ export function syntheticCall(i: number) {
     name: signature.name,
     signature,
     stack: [0x120, 3, 0x4000 + i * 24, text.length, Math.imul(i, 0x9e3779b1), i, 0, 0, 0],
-    referents: ['data', wordsOf(text), null],
+    referents: ['data', number === READ && i % 100 === 99 ? null : wordsOf(text), null],
     byte: null,
   };
 }
