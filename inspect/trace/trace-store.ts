@@ -25,8 +25,8 @@ const BYTE_LIMIT = 190e6;
 /** A search needs the text of every row and must be quick, so only this many chunks may be without. */
 const DRAFT_CHUNKS = 4;
 const DRAFT_LIMIT = DRAFT_CHUNKS * CHUNK_ROWS;
-/** Few enough that the guest is not held up. It divides `CHUNK_ROWS`. */
-const DRAFTS_AT_ONCE = 256;
+/** Texts are made after every so many rows: few enough not to hold up the guest. It divides `CHUNK_ROWS`. */
+const BATCH_ROWS = 256;
 
 /** A call as the guest makes it. Its owner completes the referents before it finishes. */
 export interface LiveCall extends CallEntry, CapturedCall {
@@ -240,12 +240,14 @@ export class TraceStore {
 
   private chunkWithRoom(): Chunk {
     this.changes++;
-    if (this.last.length % DRAFTS_AT_ONCE === 0) this.makeRoom();
+    if (this.last.length % BATCH_ROWS === 0) this.makeRoom();
     return this.last;
   }
 
   private makeRoom(): void {
-    this.storeTexts(this.nextId + DRAFTS_AT_ONCE - DRAFT_LIMIT);
+    // In a long trace every text has to be made anyway, and that is cheapest while the draft is fresh.
+    if (this.nextId + BATCH_ROWS > DRAFT_LIMIT)
+      this.storeTexts(Math.min(this.drafts.firstId + 2 * BATCH_ROWS, this.nextId));
     if (this.last.length < CHUNK_ROWS) return;
     // The drafts do not reach back that far.
     this.chunks.at(-1 - DRAFT_CHUNKS)?.pack();
