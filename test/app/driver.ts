@@ -1,4 +1,5 @@
 /** Drives the real Electron window as a student would. Only native dialogs and menus are answered from here. */
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { _electron, type ElectronApplication, type Locator, type Page } from 'playwright-core';
 import { electronCommand } from '../../cli/runtime/electron';
@@ -129,6 +130,24 @@ export class App {
   /** As the close button in the title bar does. */
   closeWindow() {
     return this.inMain(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0].close());
+  }
+
+  /** As Quit in the menu does. If the app stays, the error says how far it got. */
+  async quit() {
+    const closed = this.electron.waitForEvent('close', { timeout: PATIENCE });
+    const steps = path.join(tempFolder(), 'steps');
+    await this.inMain(({ app, BrowserWindow }, file: string) => {
+      const note = (step: string) => () =>
+        process.mainModule!.require('fs').appendFileSync(file, ` ${step}`);
+      const [window] = BrowserWindow.getAllWindows();
+      window.on('close', note('close')).on('closed', note('closed'));
+      app.on('will-quit', note('will-quit')).on('quit', note('quit'));
+      note('asked')();
+      app.quit();
+    }, steps);
+    await closed.catch(() => {
+      throw new Error(`The app did not end. Its steps:${readFileSync(steps, 'utf8')}`);
+    });
   }
 
   /** As `kill -9` would. */

@@ -248,8 +248,7 @@ test('finds a panic explained, with links, and the score marked as old', async (
 });
 
 test('the score is still there at the next start', async () => {
-  await app.inMain((electron) => void setTimeout(() => electron.app.quit()));
-  await eventually(() => app.running).toBe(false);
+  await app.quit();
   const next = await startApp({ open: tree, home: app.home });
   await next.button('Lab 100/100').waitFor();
 });

@@ -98,8 +98,7 @@ test('the built images can be saved for QEMU', async () => {
 
 test('quitting ends the app, and the guest finds its files at the next start', async () => {
   await app.shell('echo tomorrow > note');
-  await app.inMain((electron) => void setTimeout(() => electron.app.quit()));
-  await eventually(() => app.running).toBe(false);
+  await app.quit();
   const next = await startApp({ open: tree, home: app.home });
   await next.buildAndRun();
   expect(await next.shell('cat note')).toMatch(/^tomorrow$/m);
