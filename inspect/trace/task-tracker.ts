@@ -113,9 +113,7 @@ export class TaskTracker {
   }
 
   close(call: OpenCall): void {
-    const { calls } = this.state;
-    if (calls[calls.length - 1] === call) calls.pop();
-    else remove(calls, call);
+    remove(this.state.calls, call);
     if (call.task.call === call) call.task.call = null;
   }
 
