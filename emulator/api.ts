@@ -1,12 +1,24 @@
 /** What the rest of the project sees of the emulator. `createMachine` in index.ts makes one. */
 
-import type { Screen } from './types';
+import type { ArchitectureName, Screen } from './types';
 
 export type * from './types';
 
 export type Engine = 'jit' | 'interpreter';
 
+/** Bytes that are in RAM at power-on. */
+export interface Preloaded {
+  address: number;
+  bytes: Uint8Array;
+}
+
 export interface MachineOptions {
+  /** `x86` by default. */
+  architecture?: ArchitectureName;
+  /** The kernel, for a machine that does not boot from a disk. It starts at the bottom of RAM. */
+  preloaded?: readonly Preloaded[];
+  /** Whether virtio devices speak the protocol from before version 1.0, as QEMU's do unless told. */
+  legacyVirtio?: boolean;
   /**
    * By their position on the machine's disk controller. The machine writes to these arrays in place.
    */
@@ -21,6 +33,9 @@ export interface MachineOptions {
   /** What the real-time clock shows at power-on, in milliseconds since 1970. Fixed by default. */
   startDate?: number;
 }
+
+/** The options, with the defaults filled in. */
+export type Settings = Required<MachineOptions>;
 
 /** Why `run` returned. From `power-off` on, the machine cannot go on, and `run` repeats the stop. */
 export type Stop =
@@ -60,7 +75,9 @@ export interface CpuView {
   register(number: number): bigint;
   /** A register's low 32 bits, signed. It allocates nothing, for those who look at every system call. */
   registerAsInt(number: number): number;
-  /** Writes the registers that a user program can see, in order of their numbers. */
+  /** The same for the 32 bits above those, which are 0 on a machine that has none. */
+  upperHalf(number: number): number;
+  /** Writes the registers that a user program can see, in order of their numbers, low halves first. */
   saveRegisters(words: Int32Array, at: number): void;
 }
 
@@ -72,6 +89,8 @@ export interface Trap {
   /** For a fault of a memory access, its address, and whether it was a write. */
   address: number | null;
   isWrite: boolean;
+  /** What the machine tells a fault's handler about it. It is exact, and `address` only up to 2^53. */
+  value?: bigint;
 }
 
 /** Hears what the machine does, in guest order. `time` and `position` are exact inside every call. */
@@ -106,6 +125,8 @@ export interface Watchpoint {
 
 /** RAM for reading only, where a view or a call for each word would cost too much. */
 export interface RamWords {
+  /** The physical address of its first byte. */
+  readonly base: number;
   readonly size: number;
   readonly words: Int32Array;
   /** The byte offset in `words` of some bytes of one page of RAM. It holds until the machine runs again. */
@@ -174,7 +195,7 @@ export interface Machine {
   readonly diskWrites: number;
 
   readonly memory: RamWords;
-  /** Four bytes of RAM, unsigned, or 0 beyond its end. */
+  /** Four bytes of RAM, unsigned, or 0 outside it. */
   physicalWord(address: number): number;
   /** A view of RAM for reading only, cut short at its end. It shows later changes too. */
   physicalBytes(address: number, length: number): Uint8Array;

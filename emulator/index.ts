@@ -15,7 +15,9 @@ export function createMachine(options: MachineOptions): Machine {
   requireRange('megabytes of memory', memoryMegabytes, 2, MAX_MEGABYTES);
   requireRange('disks', disks.length, 0, 4);
   const startDate = options.startDate ?? DEFAULT_START_DATE;
-  return new Pc({ disks, cpus, memoryMegabytes, seed, engine, startDate });
+  const { architecture = 'x86', preloaded = [], legacyVirtio = false } = options;
+  const board = { architecture, preloaded, legacyVirtio };
+  return new Pc({ ...board, disks, cpus, memoryMegabytes, seed, engine, startDate });
 }
 
 function requireRange(what: string, value: number, least: number, most: number): void {

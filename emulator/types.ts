@@ -1,6 +1,8 @@
 /** What the window is shown of the machine, as plain data. */
 
-/** The text screen. */
+export type ArchitectureName = 'x86' | 'riscv';
+
+/** The text screen. It has no cells on a machine without one. */
 export interface Screen {
   columns: number;
   rows: number;

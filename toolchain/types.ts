@@ -23,6 +23,9 @@ export interface BuildProgress {
 
 /** All paths are absolute, and hold until the next build of the same tree. */
 export interface BuildProducts {
+  architecture: 'x86' | 'riscv';
+  /** Whether the tree's QEMU line leaves virtio devices on the protocol from before version 1.0. */
+  legacyVirtio: boolean;
   /** Where the build ran: the sources as UTF-8, laid out as in the tree, beside what was made. */
   buildFolder: string;
   /** Disk images by their position in the machine. */

@@ -51,7 +51,11 @@ export class Memory implements PageStore {
   private readonly codeEnd: Uint16Array;
   private readonly watchCount: Uint16Array;
 
-  constructor(readonly size: number) {
+  /** `base` is the physical address of RAM. Every address that is passed here counts from it. */
+  constructor(
+    readonly size: number,
+    readonly base = 0,
+  ) {
     const wasmPages = Math.ceil((Layout.Ram + size) / WASM_PAGE) + 1;
     this.wasm = new host.WebAssembly.Memory({ initial: wasmPages, maximum: wasmPages });
     this.bytes = new Uint8Array(this.wasm.buffer);

@@ -3,7 +3,7 @@ import type {
   CpuActivity,
   InputEvent,
   Machine,
-  MachineOptions,
+  Settings,
   Mapping,
   Observer,
   Screen,
@@ -70,7 +70,7 @@ export class Pc implements Machine, Board {
   private readonly walk: PageWalk;
   private readonly parts: MachineParts;
 
-  constructor(options: Required<MachineOptions>, tuning: JitTuning = {}) {
+  constructor(options: Settings, tuning: JitTuning = {}) {
     const memory = (this.memory = new Memory(options.memoryMegabytes << 20));
     const clock = (this.clock = new Clock(memory.words));
     const random = new Random(options.seed);

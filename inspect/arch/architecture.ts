@@ -3,9 +3,7 @@
 import type { FrameConvention } from '../../binary';
 import type { CpuView, Machine, Mode, Trap } from '../../emulator';
 import type { GuestView } from '../kernel/guest';
-import type { ProcessTable } from '../kernel/process-table';
 import type { Context, Frame } from '../kernel/stack';
-import type { UserMemory } from '../kernel/user-memory';
 import type {
   CallRow,
   NamedWord,
@@ -14,6 +12,7 @@ import type {
   StageDrawing,
   StageStory,
 } from '../types';
+import type { KernelHabits, SyscallConvention } from './kernel-habits';
 
 /** The bytes may be cut short. */
 export type Read = (address: number, length: number) => Uint8Array;
@@ -58,19 +57,6 @@ export interface FunctionConvention {
   argumentOf(guest: GuestView, frame: Frame, index: number): number | null;
   /** The caller's registers, from the stack alone, for code that has no call frame information. */
   guessCaller(guest: GuestView, frame: Frame): Context['registers'] | null;
-}
-
-/** The tracer uses these at every call, so they must be quick. */
-export interface SyscallConvention {
-  /** The `Trap.cause` of a system call, in a tree that defines these constants. */
-  cause(constants: ReadonlyMap<string, number>): number;
-  /** The registers that hold the call's number as it begins, and its result as it ends. */
-  number: number;
-  result: number;
-  /** The stub's return address and then the arguments, as far as they can be read. */
-  words(cpu: CpuView, memory: UserMemory, count: number): number[];
-  /** Where one of those is on the user's stack; null if it is in a register. */
-  addressOfWord(sp: number, index: number): number | null;
 }
 
 export interface TrapKnowledge {
@@ -120,29 +106,6 @@ export interface InstructionSet {
   /** Where an instruction at an address would call or jump to by name, as a tail call does; or null. */
   directTarget(read: Read, address: number): number | null;
   disassemble(read: Read, range: CodeRange, mode: Mode): Promise<Decoded[]>;
-}
-
-/** What differs between xv6 on one machine and on another. */
-export interface KernelHabits {
-  /** The address at which the kernel sees the start of RAM. User memory is below it. */
-  base: number;
-  /** The timer's period, in nanoseconds. */
-  tick: number;
-  /** Where a program goes if its `main` returns. */
-  afterMain: number;
-  /** The members of a stock `struct proc`, and the one of them that points to the page table. */
-  procFields: ReadonlySet<string>;
-  spaceField: string;
-  /** The member of `struct cpu` that counts how often interrupts have been turned off. */
-  lockDepthField: string;
-  /** The top of the kernel stack that the CPU's next trap from user code lands on, or 0. */
-  stackTop(cpu: CpuView): number;
-  /** Tells whenever a CPU runs another process or none, and perhaps at other times. Returns what undoes it. */
-  watchSwitches(machine: Machine, listener: (cpu: CpuView) => void): () => void;
-  /** Inside that listener: the process that the CPU runs from now on, or 0. */
-  switchedTo(cpu: CpuView, table: ProcessTable): number;
-  /** The registers that `swtch` saved for a process that is on no CPU. */
-  savedContext(table: ProcessTable, proc: number): Context['registers'] | null;
 }
 
 /** The replay of one system call, as a `CallPath` uses it. */

@@ -1,7 +1,7 @@
 import type { CType, DebugInfo } from '../../binary';
 import { escapeString } from '../../common';
 import type { CpuView } from '../../emulator';
-import type { KernelHabits } from '../arch/architecture';
+import type { KernelHabits } from '../arch/kernel-habits';
 import type { LoadedBuild } from '../loaded-build';
 import type { ProcState } from '../types';
 import type { Field, KernelMemory } from './kernel-memory';

@@ -59,6 +59,8 @@ export function collectProducts(
     programs: Object.fromEntries(programs),
     cpus: machine.cpus,
     memoryMegabytes: machine.memoryMegabytes,
+    architecture: 'x86',
+    legacyVirtio: false,
   };
 }
 

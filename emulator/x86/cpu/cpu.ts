@@ -263,6 +263,10 @@ export class Cpu implements CpuView, Schedulable {
     return BigInt(this.registerAsInt(number) >>> 0);
   }
 
+  upperHalf(): number {
+    return 0;
+  }
+
   registerAsInt(number: Register): number {
     const { state } = this;
     if (number <= Register.Edi) return state[number];

@@ -5,7 +5,8 @@ import type { RegisterKind } from '../../types';
 import type { Architecture } from '../architecture';
 import { X86CallPath } from './call-path';
 import { code } from './code';
-import { functions, savedContext, UNWOUND_NAMES } from './stack';
+import { kernel, syscalls } from './kernel-habits';
+import { functions, UNWOUND_NAMES } from './stack';
 import { traps } from './traps';
 
 const KINDS: Partial<Record<(typeof REGISTER_NAMES)[number], RegisterKind>> = {
@@ -19,7 +20,6 @@ const KINDS: Partial<Record<(typeof REGISTER_NAMES)[number], RegisterKind>> = {
   cr4: 'control',
 };
 const FLAG_BITS = { OF: 11, DF: 10, IF: 9, TF: 8, SF: 7, ZF: 6, AF: 4, PF: 2, CF: 0 };
-const STOCK_VECTOR = 64;
 
 export const x86: Architecture = {
   name: 'x86',
@@ -28,6 +28,8 @@ export const x86: Architecture = {
   functions,
   traps,
   code,
+  syscalls,
+  kernel,
   callPath: (follower, cpu) => new X86CallPath(follower, cpu),
 
   registers: {
@@ -46,32 +48,5 @@ export const x86: Architecture = {
       const set = Object.entries(FLAG_BITS).filter(([, bit]) => value & (1 << bit));
       return ['[', ...set.map(([flag]) => flag), ']'].join(' ');
     },
-  },
-
-  syscalls: {
-    cause: (constants) => constants.get('T_SYSCALL') ?? STOCK_VECTOR,
-    number: Register.Eax,
-    result: Register.Eax,
-    words: (cpu, memory, count) => memory.words(cpu.sp, count),
-    addressOfWord: (sp, index) => sp + 4 * index,
-  },
-
-  kernel: {
-    base: 0x80000000,
-    tick: 10e6,
-    afterMain: 0xffffffff,
-    procFields: new Set(
-      'sz pgdir kstack state pid parent tf context chan killed ofile cwd name'.split(' '),
-    ),
-    spaceField: 'pgdir',
-    lockDepthField: 'ncli',
-    stackTop: (cpu) => cpu.registerAsInt(Register.Esp0) >>> 0,
-    // This xv6 loads CR3 on the way into a process and on the way back to the scheduler.
-    watchSwitches: (machine, listener) => machine.observe({ spaceChange: listener }),
-    switchedTo(cpu, table) {
-      const proc = table.current(cpu);
-      return proc !== 0 && table.space(proc) === cpu.space ? proc : 0;
-    },
-    savedContext,
   },
 };

@@ -1,0 +1,34 @@
+/** How xv6 on a PC is called, and how it keeps processes. */
+
+import { Register } from '../../../emulator';
+import type { KernelHabits, SyscallConvention } from '../kernel-habits';
+import { savedContext } from './stack';
+
+const STOCK_VECTOR = 64;
+
+export const syscalls: SyscallConvention = {
+  cause: (constants) => constants.get('T_SYSCALL') ?? STOCK_VECTOR,
+  number: Register.Eax,
+  result: Register.Eax,
+  words: (cpu, memory, count) => memory.words(cpu.sp, count),
+  addressOfWord: (sp, index) => sp + 4 * index,
+};
+
+export const kernel: KernelHabits = {
+  base: 0x80000000,
+  tick: 10e6,
+  afterMain: 0xffffffff,
+  procFields: new Set(
+    'sz pgdir kstack state pid parent tf context chan killed ofile cwd name'.split(' '),
+  ),
+  spaceField: 'pgdir',
+  lockDepthField: 'ncli',
+  stackTop: (cpu) => cpu.registerAsInt(Register.Esp0) >>> 0,
+  // This xv6 loads CR3 on the way into a process and on the way back to the scheduler.
+  watchSwitches: (machine, listener) => machine.observe({ spaceChange: listener }),
+  switchedTo(cpu, table) {
+    const proc = table.current(cpu);
+    return proc !== 0 && table.space(proc) === cpu.space ? proc : 0;
+  },
+  savedContext,
+};
