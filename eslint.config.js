@@ -3,7 +3,7 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 import { importDirection } from './build/import-direction.js';
-import { x86StaysInside } from './build/x86-stays-inside.js';
+import { machineStaysInside } from './build/machine-stays-inside.js';
 
 export default defineConfig(
   { ignores: ['dist', 'release', '.runtime', 'test-results'] },
@@ -12,7 +12,7 @@ export default defineConfig(
   {
     plugins: {
       xv6lab: {
-        rules: { 'import-direction': importDirection, 'x86-stays-inside': x86StaysInside },
+        rules: { 'import-direction': importDirection, 'machine-stays-inside': machineStaysInside },
       },
     },
     rules: {
@@ -29,8 +29,8 @@ export default defineConfig(
     },
   },
   {
-    ignores: ['test/**', 'build/x86-stays-inside.js'],
-    rules: { 'xv6lab/x86-stays-inside': 'error' },
+    ignores: ['test/**', 'build/machine-stays-inside.js'],
+    rules: { 'xv6lab/machine-stays-inside': 'error' },
   },
   {
     // The emulator groups unrelated constants in enums, because the bundler always inlines those.

@@ -5,7 +5,16 @@ import { hasCommand } from '../cli/runtime/system-packages';
 import { mapInParallel, shippedPath } from '../common';
 
 /** Independent implementations that some tests compare ours with. The product needs none. */
-const ORACLES = ['qemu-system-i386', 'gcc', 'make', 'gdb'];
+const ORACLES = [
+  'qemu-system-i386',
+  'gcc',
+  'make',
+  'gdb',
+  'perl',
+  'qemu-system-riscv64',
+  'riscv64-unknown-elf-gcc',
+  'gdb-multiarch',
+];
 
 /** Each says what its code may use: Node, Electron, the DOM or none of them. */
 const TYPE_PROJECTS = ['tsconfig.node.json', 'electron', 'renderer', 'emulator'];

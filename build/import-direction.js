@@ -16,6 +16,7 @@ const CORE = [
   'csource',
   'binary',
   'common',
+  'isa',
 ];
 
 /** What each layer may import besides itself. Scripts and tests are no layer, and may import any. */
@@ -23,18 +24,19 @@ const MAY_IMPORT = {
   electron: CORE,
   cli: CORE,
   labs: CORE,
-  inspect: ['emulator', 'csource', 'binary', 'common'],
-  toolchain: ['csource', 'binary', 'common'],
+  inspect: ['emulator', 'csource', 'binary', 'common', 'isa'],
+  toolchain: ['csource', 'binary', 'common', 'isa'],
   workspace: ['csource', 'common'],
   csource: ['binary', 'common'],
   binary: ['common'],
   common: [],
-  emulator: [],
+  emulator: ['isa'],
+  isa: [],
   renderer: [],
 };
 
 /** These also run where there is no Node. */
-const PORTABLE = ['emulator', 'renderer'];
+const PORTABLE = ['emulator', 'isa', 'renderer'];
 
 const IPC_CONTRACT = /^electron\/contract(\/|$)/;
 

@@ -18,6 +18,11 @@ const PROBES = {
   'objdump for x86': () =>
     /supported architectures:.* i8086/.test(String(spawnSync('objdump', ['--help']).stdout)),
   QEMU: () => works('qemu-system-i386', '--version'),
+  'QEMU for RISC-V': () => works('qemu-system-riscv64', '--version'),
+  'gcc for RISC-V': () => works('riscv64-unknown-elf-gcc', '--version'),
+  'binutils for RISC-V': () => works('riscv64-unknown-elf-objdump', '--version'),
+  'gdb for RISC-V': () => works('gdb-multiarch', '--version'),
+  perl: () => works('perl', '-e', '1'),
   script: () => onLinux && works('script', '--version'),
 };
 

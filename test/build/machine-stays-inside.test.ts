@@ -18,8 +18,14 @@ it.each([
   ['emulator/core/a.ts', "import type { B } from '../x86/cpu/cpu';", false],
   ['inspect/loaded-build.ts', "import './arch/x86';", true],
   ['inspect/arch/x86/a.ts', "import '../../../emulator/x86/registers';", true],
+  ['inspect/a.ts', 'let savedSepc;', false],
+  ['inspect/arch/x86/a.ts', '// As with satp.', false],
+  ['inspect/arch/riscv/a.ts', '// As with CR3.', false],
+  ['inspect/arch/riscv/a.ts', 'cpu.scause;', true],
+  ['emulator/riscv/a.ts', "import '../x86/devices/uart';", false],
+  ['toolchain/a.ts', "import './targets/riscv';", false],
 ])('%s with %s is allowed: %s', async (filePath, code, allowed) => {
   const [{ messages, fatalErrorCount }] = await eslint.lintText(code, { filePath });
-  const objections = messages.filter(({ ruleId }) => ruleId === 'xv6lab/x86-stays-inside');
+  const objections = messages.filter(({ ruleId }) => ruleId === 'xv6lab/machine-stays-inside');
   expect([fatalErrorCount, objections.length]).toEqual([0, allowed ? 0 : 1]);
 });
