@@ -6,7 +6,7 @@ import { notice, SetupError } from './messages';
 
 /** The tree in a folder or an archive. Of several, takes the one that `wanted` names, or else asks. */
 export async function chooseTree(source: string, wanted?: string): Promise<string> {
-  const found = await findTree(source);
+  const found = await findTree(source, { everyMachine: wanted !== undefined });
   if (found.kind === 'refused') throw errorFor(found);
   const trees = found.kind === 'tree' ? [found.tree] : found.trees;
   const names = trees.map((tree) => path.relative(found.root, tree) || '.');

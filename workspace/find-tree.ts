@@ -15,7 +15,7 @@ import {
 import { searchTrees, type SearchResult } from './tree-search';
 
 /** `host` says nothing about the source: this computer could not do the work, say on a full disk. */
-export type Refusal = 'missing' | 'unreadable' | 'not-xv6' | 'risc-v' | 'host';
+export type Refusal = 'missing' | 'unreadable' | 'not-xv6' | 'host';
 
 /** Trees are absolute paths. `root` is the folder that was searched: the source, or an unpacked copy. */
 export type FoundTree =
@@ -28,13 +28,15 @@ export interface FindOptions extends UnpackOptions {
   unpackTo?: string;
   /** The source's name in messages. */
   shownAs?: string;
+  /** By default, RISC-V trees are passed over where there is an x86 one. */
+  everyMachine?: boolean;
 }
 
 /** A download wraps everything in one more folder, which should not count as a level. */
 const SEARCH_DEPTH = { folder: 2, archive: 3 };
 
 /**
- * Finds the x86 xv6 tree in a folder or an archive, at its top or up to two folders down. Where there
+ * Finds the xv6 tree in a folder or an archive, at its top or up to two folders down. Where there
  * is none but there are archives, it looks in those in the same way.
  */
 export async function findTree(source: string, options: FindOptions = {}): Promise<FoundTree> {
@@ -55,14 +57,16 @@ export async function findTree(source: string, options: FindOptions = {}): Promi
         SEARCH_DEPTH[packed.length > 0 ? 'archive' : 'folder'],
       );
       sawSources ||= search.sawSources;
-      if (search.x86.length > 0) {
-        if (unpackTo === undefined || packed.length === 0) return found(root, search.x86);
+      const x86 = search.trees.filter((tree) => !search.riscV.includes(tree));
+      const trees = x86.length > 0 && !options.everyMachine ? x86 : search.trees;
+      if (trees.length > 0) {
+        if (unpackTo === undefined || packed.length === 0) return found(root, trees);
         // This is the last thing awaited, so that a cancel cannot come too late to take it back.
         await unpack(packed, unpackTo, options);
         const moved = (tree: string): string => path.resolve(unpackTo, path.relative(root, tree));
-        return found(path.resolve(unpackTo), search.x86.map(moved));
+        return found(path.resolve(unpackTo), trees.map(moved));
       }
-      if (search.riscV.length > 0 || search.gaveUp || search.archives.length === 0)
+      if (search.gaveUp || search.archives.length === 0)
         return noTree(shownAs, { ...search, sawSources });
       if (nesting === ARCHIVE_LIMITS.nesting)
         return refused('unreadable', `${shownAs} has archives nested more than ${nesting} deep.`);
@@ -92,10 +96,10 @@ function found(root: string, trees: string[]): FoundTree {
     : { kind: 'several', root, trees };
 }
 
-function noTree(shownAs: string, { riscV, gaveUp, sawSources }: SearchResult): FoundTree {
-  if (riscV.length > 0) {
-    const ours = 'xv6 Lab runs the x86 xv6 (xv6-public) and trees based on it.';
-    return refused('risc-v', `${shownAs} holds the RISC-V xv6. ${ours}`);
+function noTree(shownAs: string, { port, gaveUp, sawSources }: SearchResult): FoundTree {
+  if (port && !gaveUp && !sawSources) {
+    const ours = 'xv6 Lab builds xv6 in C, for x86 or RISC-V, and no port to another language.';
+    return refused('not-xv6', `${shownAs} holds a ${port} project. ${ours}`);
   }
   let why =
     'there is no Makefile with kernel sources such as proc.c in it, or up to two folders down';

@@ -104,8 +104,7 @@ async function entriesOf(place: Place, signal?: AbortSignal): Promise<Place[]> {
   const folder = isPacked
     ? await unpackToCache([{ archive: source, shownAs }], { signal, allowance, holds })
     : path.resolve(source);
-  const { x86, riscV } = await searchTrees(folder, 2);
-  if ([...x86, ...riscV].includes(folder)) return [];
+  if ((await searchTrees(folder, 2)).trees.includes(folder)) return [];
   const entries: Place[] = [];
   for (const entry of await readdir(folder, { withFileTypes: true })) {
     const { name } = entry;

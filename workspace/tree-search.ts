@@ -1,4 +1,5 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { decodeText } from '../common';
 import { isArchiveName } from './archives/unpack';
@@ -13,11 +14,15 @@ const KERNEL_FILES = [
   ...['swtch.s', 'trapasm.s', 'bootasm.s'],
 ];
 const USER_FILES = ['sh.c', 'init.c'];
+const PORTS = { Rust: ['cargo.toml'], Zig: ['build.zig', 'proc.zig'] };
 export const SKIPPED_FOLDERS = /^(\.|node_modules$|__MACOSX$)/;
 
 export interface SearchResult {
-  x86: string[];
+  trees: string[];
+  /** Those of them that are for RISC-V. */
   riscV: string[];
+  /** The language of a project that was seen, and that may be a port of xv6. */
+  port?: string;
   /** The archives down to the same depth. */
   archives: string[];
   /** Whether kernel sources were seen anywhere, with a Makefile or without. */
@@ -40,9 +45,12 @@ export async function searchTrees(root: string, depth: number): Promise<SearchRe
   // One level more, for a tree that keeps its sources in kernel/ and user/.
   const { top, gaveUp } = await readFolders(root, depth + 1);
   let trees = treesIn(top, depth);
-  if (trees.length === 0 && (await makesXv6Image(top))) trees = [top];
+  const port = Object.entries(PORTS).find(([, signs]) => count(withDescendants(top), signs))?.[0];
+  // The last resort, for a tree that has lost or renamed most of its sources.
+  if (trees.length === 0 && !port && makesKernel(top)) trees = [top];
   return {
-    x86: trees.filter((tree) => !isRiscV(tree)).map((tree) => tree.path),
+    trees: trees.map((tree) => tree.path),
+    port,
     riscV: trees.filter(isRiscV).map((tree) => tree.path),
     archives: archivesIn(top, depth),
     sawSources: withDescendants(top).some(
@@ -93,7 +101,10 @@ function treesIn(folder: Folder, depth: number): Folder[] {
   // programs is a whole tree, and then this Makefile is only a wrapper.
   const whole = below.map(withDescendants).filter((parts) => count(parts, USER_FILES) > 0);
   const taken = new Set(whole.flat());
-  return holdsKernel(withDescendants(folder).filter((part) => !taken.has(part))) ? [folder] : below;
+  if (!holdsKernel(withDescendants(folder).filter((part) => !taken.has(part)))) return below;
+  // Several kernels side by side are a tree with a backup in it, or a class with a teacher's Makefile.
+  const kernels = folder.children.filter((child) => holdsKernel(withDescendants(child)));
+  return kernels.length < 2 || makesKernel(folder) ? [folder] : below;
 }
 
 function archivesIn(folder: Folder, depth: number): string[] {
@@ -105,14 +116,14 @@ function archivesIn(folder: Folder, depth: number): string[] {
   ];
 }
 
-/** The last resort, for a tree that has lost or renamed most of its sources. */
-async function makesXv6Image(folder: Folder): Promise<boolean> {
+/** Whether the folder has a Makefile that speaks of what xv6's own make. */
+function makesKernel(folder: Folder): boolean {
   const name = MAKEFILES.map((makefile) => folder.files.get(makefile)).find(Boolean);
   if (name === undefined) return false;
   const file = path.join(folder.path, name);
-  const info = await stat(file).catch(() => null);
+  const info = existsSync(file) ? statSync(file) : null;
   if (!info?.isFile() || info.size > 2 ** 20) return false;
-  return decodeText(await readFile(file)).text.includes('xv6.img');
+  return /xv6\.img|\$\(?K\)?\/kernel\b/.test(decodeText(readFileSync(file)).text);
 }
 
 function isRiscV(tree: Folder): boolean {

@@ -71,7 +71,7 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
 async function open(window: AppWindow, source: string): Promise<TreeChoice> {
   const name = path.basename(source);
   let found = await window.tasks.run(`Looking for xv6 in ${name}…`, (control) =>
-    findTree(source, control),
+    findTree(source, { everyMachine: true, ...control }),
   );
   if (!found) return null;
   if (found.kind !== 'refused' && found.root !== path.resolve(source)) {
@@ -83,7 +83,7 @@ async function open(window: AppWindow, source: string): Promise<TreeChoice> {
     });
     if (!unpackTo) return null;
     found = await window.tasks.run(`Unpacking ${name}…`, (control) =>
-      findTree(source, { unpackTo, ...control }),
+      findTree(source, { everyMachine: true, unpackTo, ...control }),
     );
     if (!found) return null;
   }

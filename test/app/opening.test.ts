@@ -29,9 +29,9 @@ test('a folder that is no x86 xv6 tree is told so', async () => {
   await app.drop(tempFolder({ 'essay.txt': '' }));
   await app.alert('is not an xv6 tree').waitFor();
 
-  await app.answerDialogs(tempFolder({ ...smallTree(), 'riscv.h': '' }));
+  await app.answerDialogs(tempFolder({ 'build.zig': '' }));
   await app.page.getByRole('button', { name: 'Open folder' }).click();
-  await app.alert('holds the RISC-V xv6').waitFor();
+  await app.alert('holds a Zig project').waitFor();
 
   await app.answerDialogs(tempFolder({ 'thesis.txt': '' }));
   await app.page.getByRole('button', { name: /^New workspace/ }).click();

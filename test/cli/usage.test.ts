@@ -30,8 +30,7 @@ it('writes the starter once', async () => {
 describe('status 2, with the cause', () => {
   const cwd = tempFolder({
     'notes/Makefile': 'all:\n',
-    'riscv/Makefile': '',
-    ...kernel('riscv/kernel', 'riscv.h'),
+    'port/Cargo.toml': '',
     ...kernel('labs/lab1', 'Makefile'),
     ...kernel('labs/lab2', 'Makefile'),
     'broken.zip': 'PK',
@@ -41,7 +40,7 @@ describe('status 2, with the cause', () => {
     ['run', "missing required argument 'DIR'"],
     ['run nowhere', 'nowhere does not exist'],
     ['run notes', 'notes is not an xv6 tree'],
-    ['build riscv', 'RISC-V'],
+    ['build port', 'port holds a Rust project'],
     ['build broken.zip', 'not a zip archive'],
     ['run labs', 'Choose one with --tree:\n  lab1\n  lab2'],
     ['run labs --tree lab3', 'has no tree at lab3'],

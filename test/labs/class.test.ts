@@ -157,3 +157,13 @@ test('Gradescope is told that a bonus test, with its 0 out of 0, has failed', as
     status: 'failed',
   });
 });
+
+test("a teacher's Makefile does not adopt the sources of an entry that has none", async () => {
+  const files = {
+    'class/Makefile': '$(error by teacher)',
+    ...sources('class/a/'),
+    ...tree('class/b/', 'b'),
+    'class/b/sh.c': '',
+  };
+  expect(await rows(files, 'class')).toEqual(['class/a unusable', 'class/b b']);
+});

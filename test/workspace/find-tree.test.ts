@@ -14,6 +14,10 @@ const split = (folder: string, extra = 'kernel/makefile.mk') => ({
   ...files(folder, `Makefile include/x86.h user/sh.c ${extra}`),
   ...files(`${folder}/kernel`, KERNEL),
 });
+const riscV = (folder: string) => ({
+  ...files(folder, 'Makefile user/sh.c mkfs/mkfs.c'),
+  ...files(`${folder}/kernel`, `riscv.h ${KERNEL}`),
+});
 
 describe('in a folder', () => {
   it('finds the starter', async () => {
@@ -32,14 +36,24 @@ describe('in a folder', () => {
     ['a tree with a backup inside it', { ...flat('.'), ...flat('backup') }, '.'],
     ['a tree with a lower-case makefile', files('.', `makefile ${KERNEL}`), '.'],
     ['a tree that has lost its sources', { Makefile: 'xv6.img: kernel\n' }, '.'],
+    ['a RISC-V tree', riscV('a'), 'a'],
+    ['a RISC-V tree that has lost its sources', { Makefile: '$K/kernel: $(OBJS)\n' }, '.'],
+    ['a tree with a tool in Rust', { ...riscV('.'), 'tool/Cargo.toml': '' }, '.'],
     [
-      'an x86 tree beside a RISC-V one',
-      { ...flat('a'), ...files('b', `Makefile riscv.h ${KERNEL}`) },
-      'a',
+      'a RISC-V tree with a copy of its kernel',
+      { ...riscV('.'), ...files('kernel-old', KERNEL), Makefile: '$K/kernel:' },
+      '.',
     ],
   ])('finds %s', async (_, contents, expected) => {
     const root = tempFolder(contents);
     expect(await findTree(root)).toEqual({ kind: 'tree', root, tree: path.join(root, expected) });
+  });
+
+  it('takes an x86 tree before a RISC-V one, unless it is asked for both', async () => {
+    const root = tempFolder({ ...riscV('a'), ...flat('b') });
+    const trees = [path.join(root, 'a'), path.join(root, 'b')];
+    expect(await findTree(root)).toMatchObject({ tree: trees[1] });
+    expect(await findTree(root, { everyMachine: true })).toMatchObject({ trees });
   });
 
   it('lists several trees', async () => {
@@ -53,12 +67,8 @@ describe('in a folder', () => {
     ['another C project', files('.', 'Makefile main.c proc.c'), 'not-xv6', 'is not an xv6 tree'],
     ['a tree three folders down', flat('a/b/c'), 'not-xv6', 'two folders down'],
     ['sources alone', files('.', KERNEL), 'not-xv6', 'no Makefile for them'],
-    [
-      'the RISC-V xv6',
-      { Makefile: '', ...files('kernel', `riscv.h ${KERNEL}`) },
-      'risc-v',
-      'RISC-V',
-    ],
+    ['a port to Rust', files('.', 'Makefile kernel/Cargo.toml'), 'not-xv6', 'a Rust project'],
+    ['a port to Zig', { Makefile: '$K/kernel:', 'build.zig': '' }, 'not-xv6', 'a Zig project'],
   ])('refuses %s', async (_, contents, reason, words) => {
     const message = expect.stringContaining(words);
     expect(await findTree(tempFolder(contents))).toMatchObject({
