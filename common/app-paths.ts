@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import path, { type PlatformPath } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** A file that ships with xv6 Lab, by its path in the repository: `xv6`, `.runtime/compiler` and so on. */
+/** A file that ships with xv6 Lab, by its path in the repository: `docs`, `.runtime/compiler` and so on. */
 export function shippedPath(...parts: string[]): string {
   return locateShipped(appFolder(), parts);
 }

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { applyPatch, parsePatch } from 'diff';
-import { shippedPath, WorkspaceError } from '../common';
-import { createWorkspace, recordBaseline } from '../workspace';
+import { WorkspaceError } from '../common';
+import { createWorkspace, readStarter, recordBaseline } from '../workspace';
 import { findLab } from './catalog';
 import { labFile } from './lab';
 import type { SolutionFile } from './types';
@@ -21,17 +21,15 @@ export async function readSolution(labId?: string): Promise<SolutionFile[]> {
     throw new WorkspaceError('This copy of xv6 Lab was packaged without the worked solution.');
   }
   const patches = parsePatch(await readFile(patchFile(labId), 'utf8'));
-  return Promise.all(
-    patches.map(async (patch) => {
-      const file = patch.newFileName!.replace(/^b\//, '');
-      const isNew = patch.oldFileName === '/dev/null';
-      const before = isNew ? null : await readFile(shippedPath('xv6', file), 'utf8');
-      const after = applyPatch(before ?? '', patch);
-      if (after === false)
-        throw new Error(`The worked solution does not fit the starter's ${file}.`);
-      return { file, before, after };
-    }),
-  );
+  const starter = readStarter();
+  return patches.map((patch) => {
+    const file = patch.newFileName!.replace(/^b\//, '');
+    const isNew = patch.oldFileName === '/dev/null';
+    const before = isNew ? null : starter[file]!;
+    const after = applyPatch(before ?? '', patch);
+    if (after === false) throw new Error(`The worked solution does not fit the starter's ${file}.`);
+    return { file, before, after };
+  });
 }
 
 /**

@@ -1,6 +1,8 @@
-import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { reasonFor, shippedPath, WorkspaceError } from '../common';
+import { reasonFor, statePath, WorkspaceError, writeFileAtomic } from '../common';
+import { readStarter } from './starters';
+import type { Starter } from './types';
 
 /** What file managers, and `git init`, leave in a folder that its owner thinks of as empty. */
 const UNSEEN = new Set(['.DS_Store', 'Thumbs.db', 'desktop.ini', '.git']);
@@ -30,21 +32,23 @@ export async function fillNewFolder(folder: string, fill: () => Promise<void>): 
   }
 }
 
-/** Writes the starter into a new or empty folder, and returns the folder's absolute path. */
-export async function createWorkspace(folder: string): Promise<string> {
+/** Writes a starter into a new or empty folder, and returns the folder's absolute path. */
+export async function createWorkspace(folder: string, starter?: Starter): Promise<string> {
   const tree = path.resolve(folder);
-  await fillNewFolder(tree, () => copyContents(shippedPath('xv6'), tree));
+  await fillNewFolder(tree, async () => {
+    for (const [file, text] of Object.entries(readStarter(starter))) {
+      await mkdir(path.dirname(path.join(tree, file)), { recursive: true });
+      await writeFile(path.join(tree, file), text, { flag: 'wx' });
+    }
+  });
   return tree;
 }
 
-/** Copies bytes alone: an installed starter is read-only, and the student's copy must not be. */
-async function copyContents(from: string, to: string): Promise<void> {
-  await mkdir(to, { recursive: true });
-  for (const entry of await readdir(from, { withFileTypes: true })) {
-    const source = path.join(from, entry.name);
-    // npm renames each .gitignore in a package that it installs.
-    const target = path.join(to, entry.name === '.npmignore' ? '.gitignore' : entry.name);
-    if (entry.isDirectory()) await copyContents(source, target);
-    else await writeFile(target, await readFile(source), { flag: 'wx' });
+/** The default starter as a tree among the app's own state, for a run that names no folder. */
+export function scratchStarter(): string {
+  const tree = statePath('starter');
+  for (const [file, text] of Object.entries(readStarter())) {
+    writeFileAtomic(path.join(tree, file), text);
   }
+  return tree;
 }

@@ -55,3 +55,6 @@ export interface FileChange {
   path: string;
   status: 'added' | 'modified' | 'deleted';
 }
+
+/** One of the starters, by its machine. */
+export type Starter = 'x86' | 'riscv';

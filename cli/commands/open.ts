@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { Command } from 'commander';
-import { shippedPath } from '../../common';
-import { findTree } from '../../workspace';
+import { findTree, scratchStarter } from '../../workspace';
 import { errorFor } from '../choose-tree';
 import { EXIT, UsageError } from '../exit-status';
 import { runInForeground } from '../interruption';
@@ -28,7 +27,7 @@ export function defineOpen(program: Command): void {
       }
       if (hasDisplay(flags)) return openWindow(source, flags);
       notice(`There is no display, so ${source ?? 'the starter'} boots in this terminal.`);
-      return run(source ?? shippedPath('xv6'), undefined, {});
+      return run(source ?? scratchStarter(), undefined, {});
     });
 }
 

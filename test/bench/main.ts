@@ -1,9 +1,8 @@
 /** `npm run bench -- [PART]... [--rounds N] [--tree DIR] [--only PATTERN] [--alone]`; see docs/performance.md. */
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
-import { shippedPath } from '../../common/app-paths';
 import setUp from '../support/global-setup';
-import { built, copyOf } from '../support/starter';
+import { built, copyOf, starterCopy } from '../support/starter';
 import { compareBuilds } from './builds';
 import { measureChecker } from './checker';
 import { measureClass } from './class';
@@ -42,7 +41,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     rounds: { type: 'string', default: '3' },
-    tree: { type: 'string', default: shippedPath('xv6') },
+    tree: { type: 'string' },
     only: { type: 'string', default: '' },
     alone: { type: 'boolean', default: false },
   },
@@ -53,7 +52,8 @@ if (unknown)
 
 const cleanUp = setUp();
 try {
-  const options = { ...values, rounds: Number(values.rounds), only: new RegExp(values.only) };
+  const tree = values.tree ?? starterCopy();
+  const options = { ...values, tree, rounds: Number(values.rounds), only: new RegExp(values.only) };
   for (const part of positionals.length > 0 ? positionals : Object.keys(PARTS))
     await PARTS[part](options);
 } finally {

@@ -1,13 +1,14 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { shippedPath } from '../../common/app-paths';
 import { workspaceStatePath } from '../../common/stored';
 import { SourceText } from '../../csource';
 import { SyntaxChecker } from '../../toolchain/check-syntax/syntax-checker';
 import { searchTexts } from '../../workspace/search/search';
 import { TreeTexts } from '../../workspace/search/tree-texts';
 import { Symbols } from '../../workspace/symbols';
+import { readStarter } from '../../workspace/starters';
+import { writeFiles } from '../support/folders';
 
 const RUNS = 9;
 const PLAIN = { isRegex: false, matchCase: false, wholeWord: false, include: '', exclude: '' };
@@ -34,7 +35,7 @@ export async function measureNavigation(copies = 10) {
   const state = workspaceStatePath(tree);
   try {
     for (let copy = 0; copy < copies; copy++) {
-      cpSync(shippedPath('xv6'), path.join(tree, copy ? `copy${copy}` : ''), { recursive: true });
+      writeFiles(path.join(tree, copy ? `copy${copy}` : ''), readStarter());
     }
     const texts = new TreeTexts(tree);
     const checker = new SyntaxChecker(tree);

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
+import { readStarter } from '../../workspace/starters';
 import { version } from '../../package.json';
 import { runCli } from '../support/cli';
 import { tempFolder } from '../support/folders';
@@ -22,7 +22,7 @@ it('shows its version and its commands', async () => {
 it('writes the starter once', async () => {
   const tree = path.join(tempFolder(), 'my lab');
   expect(await runCli(['new', tree])).toMatchObject({ status: 0, stdout: `Created ${tree}\n` });
-  expect(readdirSync(tree)).toEqual(readdirSync(shippedPath('xv6')));
+  expect(readdirSync(tree)).toEqual(Object.keys(readStarter()).sort());
   const again = await runCli(['new', tree]);
   expect(again).toMatchObject({ status: 2, stderr: expect.stringContaining('is not empty') });
 });

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
 import { LAB_IDS, readLab, readSolution, resolveSourceLink } from '../../labs';
 import { findSymbol, readSources } from '../../labs/sources/sources';
+import { starterCopy } from '../support/starter';
 
-const STARTER = shippedPath('xv6');
+const STARTER = starterCopy();
 
 test.each(LAB_IDS)(
   "%s has hints for every part, and the handout's points are the checker's",

@@ -1,9 +1,9 @@
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { applyPatch, parsePatch } from 'diff';
 import { unzipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
+import { readStarter } from '../../workspace/starters';
 import { handIn, startLab } from '../../labs';
 import { ensureBaseline, readBaseline } from '../../workspace/baseline';
 import { findTree } from '../../workspace/find-tree';
@@ -37,7 +37,7 @@ test('the zip has the sources and nothing that was built, and opens as a tree', 
   const zip = newZip();
 
   const { files, changed } = await handIn(tree, zip);
-  expect(files).toEqual([...readdirSync(shippedPath('xv6')), ...Object.keys(kept)].sort());
+  expect(files).toEqual(Object.keys({ ...readStarter(), ...kept }).sort());
   expect(changed).toBeNull();
   expect(Object.keys(unzip(zip))).toEqual(files.map((name) => `xv6/${name}`));
   expect(await findTree(zip)).toMatchObject({ kind: 'tree' });
@@ -56,8 +56,7 @@ test('the diff leads from the starter to what was handed in', async () => {
   const patches = parsePatch(Buffer.from(entries['changes.diff']).toString());
   expect(patches).toHaveLength(changed!.length);
   changed!.forEach((file, i) => {
-    const original = shippedPath('xv6', file);
-    const before = existsSync(original) ? readFileSync(original, 'utf8') : '';
+    const before = readStarter()[file] ?? '';
     expect(applyPatch(before, patches[i]), file).toBe(
       Buffer.from(entries[`xv6/${file}`] ?? []).toString(),
     );

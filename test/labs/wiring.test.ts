@@ -2,7 +2,6 @@ import { mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
 import { SourceTree } from '../../csource';
 import { analyseWiring, resolveSourceLink } from '../../labs';
 import { readSources } from '../../labs/sources/sources';
@@ -10,7 +9,7 @@ import { wiringOf } from '../../labs/sources/wiring';
 import { starterCopy } from '../support/starter';
 import { solvedTree, type Edit } from './trees';
 
-const STARTER = shippedPath('xv6');
+const STARTER = starterCopy();
 const textOf = (file: string, tree = STARTER) => readFileSync(path.join(tree, file), 'utf8');
 const lineOf = ({ file, line }: { file: string; line: number }, tree = STARTER) =>
   textOf(file, tree).split('\n')[line - 1];

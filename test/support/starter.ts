@@ -1,8 +1,9 @@
 import { cpSync } from 'node:fs';
 import path from 'node:path';
-import { shippedPath } from '../../common/app-paths';
 import { build } from '../../toolchain/build';
 import type { BuildOptions } from '../../toolchain/types';
+import { readStarter } from '../../workspace/starters';
+import type { Starter } from '../../workspace/types';
 import { tempFolder, writeFiles, type Files } from './folders';
 import { oncePerRun } from './once';
 
@@ -12,10 +13,10 @@ export function copyOf(source: string) {
   return tree;
 }
 
-/** A copy of the starter to change at will, with `files` written over it. */
-export function starterCopy(files: Files = {}) {
-  const tree = copyOf(shippedPath('xv6'));
-  writeFiles(tree, files);
+/** A copy of a starter to change at will, with `files` written over it. */
+export function starterCopy(files: Files = {}, starter?: Starter) {
+  const tree = path.join(tempFolder(), 'xv6');
+  writeFiles(tree, { ...readStarter(starter), ...files });
   return tree;
 }
 

@@ -1,9 +1,8 @@
 /** What the differential suite cannot show: messages, debug information, the guard and the cost. */
-import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { ElfFile } from '../../binary';
-import { shippedPath } from '../../common/app-paths';
+import { readStarter } from '../../workspace/starters';
 import { signsIn } from '../../toolchain/compiler/like-gcc/signs';
 import { lacks } from '../support/oracles';
 import { editFile, tempFolder } from '../support/folders';
@@ -102,8 +101,8 @@ test('a QEMU line inside timeout describes the machine', async () => {
 });
 
 test('no file of the starter is compiled twice', () => {
-  const twice = readdirSync(shippedPath('xv6'))
-    .filter((name) => /\.[ch]$/.test(name))
-    .filter((name) => signsIn(readFileSync(shippedPath('xv6', name), 'utf8')).needsMending);
+  const twice = Object.entries(readStarter())
+    .filter(([name, text]) => /\.[ch]$/.test(name) && signsIn(text).needsMending)
+    .map(([name]) => name);
   expect(twice).toEqual([]);
 });

@@ -1,14 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
 import { createWorkspace } from '../../workspace/new-folder';
+import { readStarter } from '../../workspace/starters';
 import { fingerprint, tempFolder } from '../support/folders';
 
 it('writes the starter into a new folder', async () => {
   const tree = await createWorkspace(path.join(tempFolder(), 'cours été', 'lab 1'));
-  expect(readdirSync(tree)).toEqual(readdirSync(shippedPath('xv6')));
-  expect(readFileSync(path.join(tree, 'proc.c'))).toEqual(readFileSync(shippedPath('xv6/proc.c')));
+  expect(readdirSync(tree)).toEqual(Object.keys(readStarter()).sort());
+  expect(readFileSync(path.join(tree, 'proc.c'), 'utf8')).toBe(readStarter()['proc.c']);
 });
 
 it('takes a fresh Git repository for empty', async () => {

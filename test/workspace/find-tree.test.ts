@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { shippedPath, statePath } from '../../common/app-paths';
+import { statePath } from '../../common/app-paths';
 import { findTree } from '../../workspace/find-tree';
 import { tempFolder } from '../support/folders';
 import { zipFile } from '../support/zip';
+import { starterCopy } from '../support/starter';
 
 const files = (folder: string, names: string) =>
   Object.fromEntries(names.split(' ').map((name) => [path.posix.join(folder, name), '']));
@@ -21,7 +22,7 @@ const riscV = (folder: string) => ({
 
 describe('in a folder', () => {
   it('finds the starter', async () => {
-    const tree = shippedPath('xv6');
+    const tree = starterCopy();
     expect(await findTree(tree)).toEqual({ kind: 'tree', root: tree, tree });
   });
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { shippedPath } from '../../common/app-paths';
 import { SourceText } from '../../csource';
 import { TreeTexts } from '../../workspace/search/tree-texts';
 import { Symbols } from '../../workspace/symbols';
+import { starterCopy } from '../support/starter';
 
-const starter = new TreeTexts(shippedPath('xv6'));
+const starter = new TreeTexts(starterCopy());
 
 /** The starter with `text` as an unsaved file, and the place of the `‸` in it. */
 async function at(text: string, path = 'new.c', others = {}) {

@@ -11,10 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "elf.h"
-#include "fs.h"
-#include "param.h"
-#include "stat.h"
+#include "kernel/elf.h"
+#include "kernel/fs.h"
+#include "kernel/param.h"
+#include "kernel/stat.h"
 
 #define NINODES 200
 #define MAX_FILE_BYTES ((uint)MAXFILE * BSIZE)
@@ -40,6 +40,7 @@ static struct dirent root[NINODES + 1];
 static uint root_entries;
 
 static void plan_regions(void) {
+  sb.magic = FSMAGIC; //riscv
   sb.size = FSSIZE;
   sb.ninodes = NINODES;
   sb.nlog = LOGSIZE;
@@ -160,7 +161,8 @@ static void fill_bitmap(void) {
 int main(int argc, char *argv[]) {
   if (argc < 2)
     FAIL("usage: mkfs image file...\n");
-  // Numbers are stored just as this computer has them, and an x86 must read them.
+  // Numbers are stored just as this computer has them, and an x86 must read them. //x86
+  // Numbers are stored just as this computer has them, and a RISC-V must read them. //riscv
   if (*(const uchar *)&(uint){1} != 1)
     FAIL("this computer is not little-endian\n");
 

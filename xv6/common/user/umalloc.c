@@ -4,8 +4,8 @@
 // The heap is made of chunks, each with a header. The free ones form a list in
 // order of address, which makes it easy to join neighbours back together.
 
-#include "basics.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "user/user.h"
 
 struct chunk {
   uint size;          // in bytes, with this header; a multiple of ALIGNMENT
@@ -72,7 +72,7 @@ static struct chunk *take_first_fit(uint size) {
 static void grow_heap(uint size) {
   if (size < LEAST_GROWTH)
     size = LEAST_GROWTH;
-  uint end = (uint)sbrk(0);
+  uint64 end = (uint64)sbrk(0);
   uint padding = align(end) - end; // the program may have used sbrk itself
   if (sbrk(padding + size) == (char *)-1)
     return;

@@ -6,9 +6,9 @@
 // The matcher never guesses and backs up. It reads the line once, keeping the set
 // of all the places in the pattern that the text so far could have reached.
 
-#include "basics.h"
-#include "fcntl.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/fcntl.h"
+#include "user/user.h"
 
 #define MAX_ITEMS 128
 
@@ -74,8 +74,8 @@ static void add_to_line(char c) {
     line.capacity = 2 * line.capacity + 128;
     char *larger = malloc(line.capacity);
     if (larger == NULL) {
-      printf(2, "grep: out of memory\n");
-      exit();
+      fprintf(2, "grep: out of memory\n");
+      exit(1);
     }
     memmove(larger, line.text, line.length);
     free(line.text);
@@ -106,9 +106,10 @@ static void search(int fd) {
 }
 
 int main(int argc, char *argv[]) {
+  int status = 0; //riscv
   if (argc < 2 || !compile(argv[1])) {
-    printf(2, "usage: grep pattern [file...], with at most %d items in the pattern\n", MAX_ITEMS);
-    exit();
+    fprintf(2, "usage: grep pattern [file...], with at most %d items in the pattern\n", MAX_ITEMS);
+    exit(1);
   }
   if (argc == 2)
     search(0);
@@ -116,11 +117,12 @@ int main(int argc, char *argv[]) {
   for (char **path = argv + 2; path < argv + argc; path++) {
     int fd = open(*path, O_RDONLY);
     if (fd < 0) {
-      printf(2, "grep: cannot open %s\n", *path);
+      fprintf(2, "grep: cannot open %s\n", *path);
+      status = 1; //riscv
       continue;
     }
     search(fd);
     close(fd);
   }
-  exit();
+  exit(status);
 }

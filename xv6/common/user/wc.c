@@ -1,8 +1,8 @@
 // wc [file...]: count the lines, words and bytes of each file, or of the input.
 
-#include "basics.h"
-#include "fcntl.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/fcntl.h"
+#include "user/user.h"
 
 static bool is_blank(char c) {
   return c == ' ' || (c >= '\t' && c <= '\r');
@@ -23,23 +23,25 @@ static void count_and_report(int fd, const char *name) {
   }
 
   if (count < 0)
-    printf(2, "wc: cannot read %s\n", name);
+    fprintf(2, "wc: cannot read %s\n", name);
   else
-    printf(1, "%d %d %d %s\n", lines, words, bytes, name);
+    printf("%d %d %d %s\n", lines, words, bytes, name);
 }
 
 int main(int argc, char *argv[]) {
+  int status = 0; //riscv
   if (argc < 2)
     count_and_report(0, "");
 
   for (char **path = argv + 1; path < argv + argc; path++) {
     int fd = open(*path, O_RDONLY);
     if (fd < 0) {
-      printf(2, "wc: cannot open %s\n", *path);
+      fprintf(2, "wc: cannot open %s\n", *path);
+      status = 1; //riscv
       continue;
     }
     count_and_report(fd, *path);
     close(fd);
   }
-  exit();
+  exit(status);
 }

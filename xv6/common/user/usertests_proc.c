@@ -1,8 +1,8 @@
 // Tests of fork, exit, wait, kill, exec, time and pipes. See usertests.h.
 
-#include "elf.h"
-#include "memlayout.h"
-#include "usertests.h"
+#include "kernel/elf.h"
+#include "kernel/memlayout.h"
+#include "user/usertests.h"
 
 #define FOR_EVER 0x7fffffff // ticks
 
@@ -24,13 +24,13 @@ static void test_fork(void) {
   int claimed = 0;
   read(fds[0], &claimed, sizeof claimed);
   CHECK(claimed == child);
-  CHECK(wait() == child);
+  CHECK(wait(NULL) == child);
   CHECK(variable == 1 && getpid() == parent);
 }
 
 // wait takes children in the order that they end, and blocks until one does.
 static void test_wait(void) {
-  CHECK(wait() == -1);
+  CHECK(wait(NULL) == -1);
   int gate[2];
   CHECK(pipe(gate) == 0);
 
@@ -45,10 +45,10 @@ static void test_wait(void) {
   if (quick == 0)
     finish();
 
-  CHECK(wait() == quick);
+  CHECK(wait(NULL) == quick);
   write(gate[1], "!", 1);
-  CHECK(wait() == slow);
-  CHECK(wait() == -1);
+  CHECK(wait(NULL) == slow);
+  CHECK(wait(NULL) == -1);
 }
 
 // A grandchild outlives its parent, and is never ours to wait for.
@@ -63,8 +63,8 @@ static void test_orphans(void) {
     }
     finish();
   }
-  CHECK(wait() == child);
-  CHECK(wait() == -1);
+  CHECK(wait(NULL) == child);
+  CHECK(wait(NULL) == -1);
   write(gate[1], "!", 1);
 }
 
@@ -73,7 +73,7 @@ static void fork_and_wait_often(int who) {
     int pid = start_child();
     if (pid == 0)
       finish();
-    CHECK(wait() == pid);
+    CHECK(wait(NULL) == pid);
   }
 }
 
@@ -87,12 +87,12 @@ static void test_fulltable(void) {
     int children = 0;
     for (int pid; children < NPROC && (pid = fork()) >= 0; children++) {
       if (pid == 0)
-        exit();
+        exit(0);
     }
     CHECK(children > NPROC / 2 && children < NPROC);
     while (children-- > 0)
-      CHECK(wait() > 0);
-    CHECK(wait() == -1);
+      CHECK(wait(NULL) > 0);
+    CHECK(wait(NULL) == -1);
   }
 }
 
@@ -116,16 +116,16 @@ static void test_kill(void) {
       if (way == IN_WAIT && start_silent_child() == 0) {
         close(fds[1]);
         read(fds[0], bytes, 1); // until the victim and the test have closed theirs
-        exit();
+        exit(0);
       }
       if (way == IN_WAIT)
-        wait();
+        wait(NULL);
       CHECK(!"a killed process to run no further");
     }
 
     sleep(2);
     CHECK(kill(victim) == 0);
-    CHECK(wait() == victim);
+    CHECK(wait(NULL) == victim);
     CHECK(kill(victim) == -1);
     close(fds[0]);
     close(fds[1]);
@@ -145,7 +145,7 @@ static void test_preempt(void) {
   for (int i = 0; i <= NCPU; i++)
     CHECK(kill(spinners[i]) == 0);
   for (int i = 0; i <= NCPU; i++)
-    CHECK(wait() > 0);
+    CHECK(wait(NULL) > 0);
 }
 
 static void test_sleep(void) {
@@ -178,7 +178,7 @@ static void test_exec(void) {
   close(fds[1]);
   char output[sizeof expected + 1];
   CHECK(strcmp(read_all(fds[0], output, sizeof output), expected) == 0);
-  CHECK(wait() == pid);
+  CHECK(wait(NULL) == pid);
 }
 
 // If any of these worked, the test would not finish.
@@ -201,8 +201,11 @@ static void test_badexec(void) {
 
 static void test_badelf(void) {
   static const struct proghdr lies[] = {
-      {.vaddr = KERNBASE, .memsz = 16, .filesz = 16},       // on top of the kernel
-      {.vaddr = 0xfffff000, .memsz = 0x2000, .filesz = 16}, // around the end of memory
+      {.vaddr = KERNBASE, .memsz = 16, .filesz = 16},       // on top of the kernel //x86
+      {.vaddr = 0xfffff000, .memsz = 0x2000, .filesz = 16}, // around the end of memory //x86
+      {.vaddr = TRAPFRAME, .memsz = 16, .filesz = 16},      // on top of the trap frame //riscv
+      {.vaddr = -PGSIZE, .memsz = 0x2000, .filesz = 16},    // around the end of memory //riscv
+      {.memsz = 16, .filesz = 16, .off = 1UL << 32},        // 0, if cut to 32 bits //riscv
       {.memsz = 16, .filesz = 32},                          // more contents than room
       {.memsz = 4096, .filesz = 4096},                      // more than the file has
       {.memsz = 16, .filesz = 16, .off = 0xfffffff8},       // around the end of the file
@@ -246,7 +249,7 @@ static void test_pipe(void) {
       CHECK(bytes[i] == pattern(received++));
   }
   CHECK(received == PIECE * PIECES);
-  wait();
+  wait(NULL);
 }
 
 static void test_pipeends(void) {
@@ -273,7 +276,7 @@ static void test_pipeends(void) {
   }
   CHECK(read(fds[0], bytes, 1) == 1);
   close(fds[0]);
-  wait();
+  wait(NULL);
 }
 
 // Each side sleeps until the other acts, so one lost wakeup would stop both.
@@ -293,7 +296,7 @@ static void test_pingpong(void) {
   if (child)
     finish();
   CHECK(ball == 2 * ROUNDS);
-  wait();
+  wait(NULL);
 }
 
 const struct test process_tests[] = {

@@ -52,7 +52,7 @@ static uchar block_in_transit[BSIZE];
 
 static void write_header(uint count) {
   header.n = count;
-  idewrite(log.dev, log.start, &header);
+  virtio_disk_write(log.dev, log.start, &header);
 }
 
 // Finish any commit that a crash interrupted. This goes around the cache, which
@@ -63,12 +63,12 @@ void initlog(uint dev, const struct superblock *sb) {
   log.start = sb->logstart;
   log.capacity = umin(sb->nlog, LOGSIZE) - 1;
 
-  ideread(dev, log.start, &header);
+  virtio_disk_read(dev, log.start, &header);
   if (log.capacity < MAXOPBLOCKS || header.n > sb->nlog)
     panic("initlog: the log is damaged or too small");
   for (uint i = 0; i < header.n; i++) {
-    ideread(dev, log.start + 1 + i, block_in_transit);
-    idewrite(dev, header.block[i], block_in_transit);
+    virtio_disk_read(dev, log.start + 1 + i, block_in_transit);
+    virtio_disk_write(dev, header.block[i], block_in_transit);
   }
   if (header.n > 0)
     write_header(0);
@@ -78,13 +78,13 @@ void initlog(uint dev, const struct superblock *sb) {
 // and we need not lock them.
 static void commit(void) {
   for (uint i = 0; i < log.count; i++) {
-    idewrite(log.dev, log.start + 1 + i, log.changed[i]->data);
+    virtio_disk_write(log.dev, log.start + 1 + i, log.changed[i]->data);
     header.block[i] = log.changed[i]->blockno;
   }
   write_header(log.count);
 
   for (uint i = 0; i < log.count; i++) {
-    idewrite(log.dev, header.block[i], log.changed[i]->data);
+    virtio_disk_write(log.dev, header.block[i], log.changed[i]->data);
     bunpin(log.changed[i]);
   }
   write_header(0);

@@ -4,8 +4,8 @@
 // messages about traps, unknown calls and zombies are to be expected; what counts
 // is the last line. This file is the runner, and the tests are in usertests_*.c.
 
-#include "usertests.h"
-#include "fs.h"
+#include "user/usertests.h"
+#include "kernel/fs.h"
 
 // Each test starts in this directory, and finds it empty.
 #define SCRATCH "/usertests.tmp"
@@ -50,13 +50,13 @@ static bool all_reports_good(int fd) {
     unfinished += letter == STARTED ? 1 : -1;
   }
   if (unfinished != 0)
-    printf(2, "FAILED\na process ended before its work was done\n");
+    fprintf(2, "FAILED\na process ended before its work was done\n");
   return unfinished == 0;
 }
 
 // Run a test in a process of its own, so that it cannot spoil the next one.
 static bool passes(const struct test *test) {
-  printf(1, "%s: ", test->name);
+  printf("%s: ", test->name);
   remove_tree(SCRATCH); // an earlier run may have been cut short
 
   int reports[2];
@@ -74,28 +74,28 @@ static bool passes(const struct test *test) {
   close(reports[0]);
   if (!good)
     kill(pid); // it may be stuck, waiting for the process that failed
-  wait();
+  wait(NULL);
 
   if (!good) {
     sleep(10); // let its orphans have their say before we give the verdict
     return false; // its files stay, as evidence
   }
   remove_tree(SCRATCH);
-  printf(1, "ok\n");
+  printf("ok\n");
   return true;
 }
 
 static void list_tests(void) {
   for (int i = 0; lists[i] != NULL; i++) {
     for (const struct test *test = lists[i]; test->name != NULL; test++)
-      printf(2, "  %s\n", test->name);
+      fprintf(2, "  %s\n", test->name);
   }
 }
 
 int main(int argc, char *argv[]) {
   if (argc > 2) {
-    printf(2, "usage: usertests [name]\n");
-    exit();
+    fprintf(2, "usage: usertests [name]\n");
+    exit(1);
   }
 
   int passed = 0;
@@ -104,18 +104,18 @@ int main(int argc, char *argv[]) {
       if (argc == 2 && strcmp(argv[1], test->name) != 0)
         continue;
       if (!passes(test)) {
-        printf(1, "TEST FAILED: to run it alone, type usertests %s\n", test->name);
-        exit();
+        printf("TEST FAILED: to run it alone, type usertests %s\n", test->name);
+        exit(1);
       }
       passed++;
     }
   }
 
   if (passed > 0) {
-    printf(1, "ALL TESTS PASSED\n");
+    printf("ALL TESTS PASSED\n");
   } else {
-    printf(2, "usertests: there is no test called %s. These are the tests:\n", argv[1]);
+    fprintf(2, "usertests: there is no test called %s. These are the tests:\n", argv[1]);
     list_tests();
   }
-  exit();
+  exit(passed > 0 ? 0 : 1);
 }

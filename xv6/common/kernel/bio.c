@@ -54,7 +54,7 @@ struct buf *bread(uint dev, uint blockno) {
 
   acquiresleep(&b->lock);
   if (!b->valid) {
-    ideread(dev, blockno, b->data);
+    virtio_disk_read(dev, blockno, b->data);
     b->valid = true;
   }
   return b;

@@ -1,9 +1,9 @@
 // forktest: fill the process table, and see that fork then fails politely and
 // that wait hands back each child exactly once.
 
-#include "basics.h"
-#include "param.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/param.h"
+#include "user/user.h"
 
 // The children exit at once, but each keeps its slot as a zombie until we wait.
 static int fork_until_refused(void) {
@@ -11,7 +11,7 @@ static int fork_until_refused(void) {
   while (children < NPROC) {
     int pid = fork();
     if (pid == 0)
-      exit();
+      exit(0);
     if (pid < 0)
       break;
     children++;
@@ -20,18 +20,18 @@ static int fork_until_refused(void) {
 }
 
 int main(void) {
-  printf(1, "fork test\n");
+  printf("fork test\n");
   int forked = fork_until_refused();
 
   int collected = 0;
-  while (collected <= forked && wait() > 0)
+  while (collected <= forked && wait(NULL) > 0)
     collected++;
 
   if (forked == 0 || forked == NPROC)
-    printf(1, "fork test FAILED: fork worked %d times with %d slots\n", forked, NPROC);
+    printf("fork test FAILED: fork worked %d times with %d slots\n", forked, NPROC);
   else if (collected != forked)
-    printf(1, "fork test FAILED: %d children, but wait returned %d\n", forked, collected);
+    printf("fork test FAILED: %d children, but wait returned %d\n", forked, collected);
   else
-    printf(1, "fork test OK\n");
-  exit();
+    printf("fork test OK\n");
+  exit(forked > 0 && forked < NPROC && collected == forked ? 0 : 1);
 }

@@ -1,7 +1,7 @@
 // Tests of descriptors and of what files hold. See usertests.h.
 
-#include "fs.h"
-#include "usertests.h"
+#include "kernel/fs.h"
+#include "user/usertests.h"
 
 static char bytes[20 * BSIZE];
 
@@ -72,7 +72,7 @@ static void test_offsets(void) {
     close(fd);
     finish();
   }
-  wait();
+  wait(NULL);
   write(fd, "d", 1);
   write(open("file", O_WRONLY), "A", 1);
   CHECK(holds("file", "Abcd"));
@@ -103,7 +103,7 @@ static void test_manyfiles(void) {
 }
 
 static void test_devices(void) {
-  CHECK(describe("/console").type == T_DEV);
+  CHECK(describe("/console").type == T_DEVICE);
   short driverless[] = {-1, 0, NDEV};
   for (int i = 0; i < 3; i++) {
     CHECK(mknod(numbered(i), driverless[i], 0) == 0);

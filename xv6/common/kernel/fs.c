@@ -7,7 +7,8 @@
 //   bitmap.c   which blocks are free
 //   log.c      changes that survive a crash whole, or not at all
 //   bio.c      a cache of disk blocks
-//   ide.c      the disk
+//   ide.c      the disk //x86
+//   virtio_disk.c, the disk //riscv
 //
 // An inode in use has exactly one struct inode in memory, and there are two
 // separate ways to have a hold on it:
@@ -65,10 +66,11 @@ void fsinit(uint dev) {
   struct buf *b = bread(dev, SUPERBLOCK);
   memmove(&sb, b->data, sizeof sb);
   brelse(b);
-  if (sb.logstart <= SUPERBLOCK || sb.inodestart <= sb.logstart || sb.bmapstart >= sb.size)
+  if (sb.logstart <= SUPERBLOCK || sb.inodestart <= sb.logstart || sb.bmapstart >= sb.size) //x86
+  if (sb.magic != FSMAGIC) //riscv
     panic("fsinit: the disk holds no file system");
-  cprintf("sb: size %d nblocks %d ninodes %d nlog %d logstart %d inodestart %d bmap start %d\n",
-          sb.size, sb.nblocks, sb.ninodes, sb.nlog, sb.logstart, sb.inodestart, sb.bmapstart);
+  cprintf("sb: size %d nblocks %d ninodes %d nlog %d logstart %d inodestart %d bmap start %d\n", //x86
+          sb.size, sb.nblocks, sb.ninodes, sb.nlog, sb.logstart, sb.inodestart, sb.bmapstart); //x86
 
   initlog(dev, &sb);
   free_orphans(dev);

@@ -4,14 +4,14 @@
 // size. No special call is needed: a directory can be read like any other file,
 // and turns out to hold struct dirents.
 
-#include "basics.h"
-#include "fcntl.h"
-#include "fs.h"
-#include "stat.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/fcntl.h"
+#include "kernel/fs.h"
+#include "kernel/stat.h"
+#include "user/user.h"
 
 static void print_row(const char *name, const struct stat *st) {
-  printf(1, "%-14s %d %d %d\n", name, st->type, st->ino, st->size);
+  printf("%-14s %d %d %d\n", name, st->type, st->ino, st->size);
 }
 
 static void list_directory(int fd, const char *directory) {
@@ -19,7 +19,7 @@ static void list_directory(int fd, const char *directory) {
   uint prefix = strlen(directory) + 1;
   char *path = malloc(prefix + DIRSIZ + 1);
   if (path == NULL) {
-    printf(2, "ls: out of memory\n");
+    fprintf(2, "ls: out of memory\n");
     return;
   }
   strcpy(path, directory);
@@ -36,7 +36,7 @@ static void list_directory(int fd, const char *directory) {
     if (stat(path, &st) == 0)
       print_row(name, &st);
     else
-      printf(2, "ls: cannot stat %s\n", path);
+      fprintf(2, "ls: cannot stat %s\n", path);
   }
   free(path);
 }
@@ -45,7 +45,7 @@ static void list(const char *path) {
   struct stat st;
   int fd = open(path, O_RDONLY);
   if (fd < 0 || fstat(fd, &st) < 0)
-    printf(2, "ls: cannot open %s\n", path);
+    fprintf(2, "ls: cannot open %s\n", path);
   else if (st.type == T_DIR)
     list_directory(fd, path);
   else
@@ -60,5 +60,5 @@ int main(int argc, char *argv[]) {
     list(".");
   for (int i = 1; i < argc; i++)
     list(argv[i]);
-  exit();
+  exit(0);
 }

@@ -1,7 +1,7 @@
 // Tests of links, directories and paths. See usertests.h.
 
-#include "fs.h"
-#include "usertests.h"
+#include "kernel/fs.h"
+#include "user/usertests.h"
 
 // How many names a directory has, apart from "." and "..".
 static int count_entries(const char *path) {
@@ -70,7 +70,7 @@ static void test_chdir(void) {
     CHECK(chdir("..") == 0 && holds("d/file", "inside"));
     finish();
   }
-  wait();
+  wait(NULL);
   CHECK(holds("file", "inside")); // and moves alone
 }
 

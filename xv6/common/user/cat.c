@@ -1,33 +1,35 @@
 // cat [file...]: copy the files, or else the standard input, to the standard output.
 
-#include "fcntl.h"
-#include "user.h"
+#include "kernel/fcntl.h"
+#include "user/user.h"
 
 static void copy_to_output(int fd, const char *name) {
   static char block[512];
   int count;
   while ((count = read(fd, block, sizeof block)) > 0) {
     if (write(1, block, count) < 0) {
-      printf(2, "cat: cannot write the output\n");
-      exit();
+      fprintf(2, "cat: cannot write the output\n");
+      exit(1);
     }
   }
   if (count < 0)
-    printf(2, "cat: cannot read %s\n", name);
+    fprintf(2, "cat: cannot read %s\n", name);
 }
 
 int main(int argc, char *argv[]) {
+  int status = 0; //riscv
   if (argc < 2)
     copy_to_output(0, "the input");
 
   for (char **path = argv + 1; path < argv + argc; path++) {
     int fd = open(*path, O_RDONLY);
     if (fd < 0) {
-      printf(2, "cat: cannot open %s\n", *path);
+      fprintf(2, "cat: cannot open %s\n", *path);
+      status = 1; //riscv
       continue;
     }
     copy_to_output(fd, *path);
     close(fd);
   }
-  exit();
+  exit(status);
 }

@@ -4,11 +4,11 @@
 // well in each. So they all inherit a pipe, and send one-letter reports along it.
 // A test passes if nothing FAILED and every process that STARTED also FINISHED.
 #pragma once
-#include "basics.h"
-#include "fcntl.h"
-#include "param.h"
-#include "stat.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/fcntl.h"
+#include "kernel/param.h"
+#include "kernel/stat.h"
+#include "user/user.h"
 
 struct test {
   const char *name; // NULL marks the end of a list
@@ -29,9 +29,9 @@ static inline void report(enum report what) {
 }
 
 static inline __attribute__((noreturn)) void fail(const char *file, int line, const char *claim) {
-  printf(2, "FAILED\n%s:%d: expected %s\n", file, line, claim);
+  fprintf(2, "FAILED\n%s:%d: expected %s\n", file, line, claim);
   report(FAILED);
-  exit();
+  exit(1);
 }
 
 #define CHECK(claim) ((claim) ? (void)0 : fail(__FILE__, __LINE__, #claim))
@@ -48,7 +48,7 @@ static inline int start_child(void) {
 
 static inline __attribute__((noreturn)) void finish(void) {
   report(FINISHED);
-  exit();
+  exit(0);
 }
 
 // fork, for a child that will be killed, or will exec, and so cannot report back.
@@ -59,7 +59,7 @@ static inline int start_silent_child(void) {
 }
 
 static inline void wait_for_all(void) {
-  while (wait() > 0)
+  while (wait(NULL) > 0)
     continue;
 }
 

@@ -14,11 +14,11 @@
 // by splitting at the loosest operator first: a list into pipelines, and a
 // pipeline into commands.
 
-#include "basics.h"
-#include "fcntl.h"
-#include "param.h"
-#include "stat.h"
-#include "user.h"
+#include "kernel/basics.h"
+#include "kernel/fcntl.h"
+#include "kernel/param.h"
+#include "kernel/stat.h"
+#include "user/user.h"
 
 #define LINE_SIZE 512
 
@@ -159,8 +159,8 @@ static void redirect(enum kind kind, const char *path) {
                                : O_CREATE | O_RDWR;
   int fd = open(path, flags);
   if (fd < 0) {
-    printf(2, "open %s failed\n", path);
-    exit();
+    fprintf(2, "open %s failed\n", path);
+    exit(1);
   }
 
   // There is no call for seeking, so the way to the end is to read up to it.
@@ -183,7 +183,7 @@ static void exec_program(char **argv) {
     strcpy(in_root + 1, argv[0]);
     exec(in_root, argv);
   }
-  printf(2, "exec %s failed\n", argv[0]);
+  fprintf(2, "exec %s failed\n", argv[0]);
 }
 
 static __attribute__((noreturn)) void become_command(struct span command) {
@@ -204,8 +204,8 @@ static __attribute__((noreturn)) void become_command(struct span command) {
     } else if (argc < MAXARG - 1) {
       argv[argc++] = token->word;
     } else {
-      printf(2, "sh: more than %d words in a command\n", MAXARG - 1);
-      exit();
+      fprintf(2, "sh: more than %d words in a command\n", MAXARG - 1);
+      exit(1);
     }
   }
   argv[argc] = NULL;
@@ -214,7 +214,7 @@ static __attribute__((noreturn)) void become_command(struct span command) {
     run_list(group);
   else if (argc > 0)
     exec_program(argv);
-  exit();
+  exit(group.first == NULL && argc > 0 ? 1 : 0);
 }
 
 // ---- Running pipelines and lists
@@ -222,7 +222,7 @@ static __attribute__((noreturn)) void become_command(struct span command) {
 static int try_fork(void) {
   int pid = fork();
   if (pid < 0)
-    printf(2, "sh: fork failed\n");
+    fprintf(2, "sh: fork failed\n");
   return pid;
 }
 
@@ -242,7 +242,7 @@ static int start_pipeline(struct span rest) {
     const struct token *bar = find(rest, "|");
     int output[2] = {-1, -1};
     if (bar < rest.limit && pipe(output) < 0) {
-      printf(2, "sh: pipe failed\n");
+      fprintf(2, "sh: pipe failed\n");
       break;
     }
 
@@ -277,9 +277,9 @@ static bool run_builtin(struct span job) {
   int count = job.limit - job.first;
   const char *path = count == 1 ? "/" : job.first[1].word;
   if (count > 2)
-    printf(2, "usage: cd [directory]\n");
+    fprintf(2, "usage: cd [directory]\n");
   else if (chdir(path) < 0)
-    printf(2, "cannot cd %s\n", path);
+    fprintf(2, "cannot cd %s\n", path);
   return true;
 }
 
@@ -287,7 +287,7 @@ static void run_in_foreground(struct span job) {
   if (run_builtin(job))
     return;
   for (int running = start_pipeline(job); running > 0; running--)
-    wait();
+    wait(NULL);
 }
 
 // wait cannot be told which child to wait for, so a background job must not be our
@@ -296,10 +296,10 @@ static void run_in_background(struct span job) {
   int pid = try_fork();
   if (pid == 0) {
     start_pipeline(job);
-    exit();
+    exit(0);
   }
   if (pid > 0)
-    wait();
+    wait(NULL);
 }
 
 static void run_list(struct span list) {
@@ -324,21 +324,21 @@ int main(void) {
   static char line[LINE_SIZE];
 
   while (true) {
-    printf(2, "$ ");
+    fprintf(2, "$ ");
     if (gets(line, sizeof line)[0] == '\0') // Ctrl-D, or the end of a script
-      exit();
+      exit(0);
 
     if (cut_short(line)) {
       while (cut_short(gets(line, sizeof line)))
         continue;
-      printf(2, "sh: the line is longer than %d characters\n", LINE_SIZE - 2);
+      fprintf(2, "sh: the line is longer than %d characters\n", LINE_SIZE - 2);
       continue;
     }
 
     struct span tokens = tokenize(line);
     const char *error = syntax_error(tokens);
     if (error != NULL)
-      printf(2, "sh: syntax error: %s\n", error);
+      fprintf(2, "sh: syntax error: %s\n", error);
     else
       run_list(tokens);
   }

@@ -40,7 +40,7 @@ struct inode {
   uint addrs[NDIRECT + 1];
 };
 
-// A device driver's entry points. Reading or writing a T_DEV inode calls
+// A device driver's entry points. Reading or writing a T_DEVICE inode calls
 // devsw[ip->major], with the inode unlocked because a device may block for ever.
 struct devsw {
   int (*read)(struct inode *ip, char *to, int n);
