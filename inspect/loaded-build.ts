@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import { DebugInfo, ElfFile } from '../binary';
+import { DebugInfo, ElfFile, LOADABLE } from '../binary';
 import { SourceTree } from '../csource';
+import type { Preloaded } from '../emulator';
 import type { BuildProducts } from '../toolchain/types';
 import type { Architecture } from './arch/architecture';
 import { x86 } from './arch/x86';
@@ -12,6 +13,9 @@ export interface LoadedBuild {
   /** The `Trap.cause` of this tree's system calls. */
   syscallCause: number;
   disks: readonly (Uint8Array | null)[];
+  /** What is in RAM at power-on. */
+  preloaded: readonly Preloaded[];
+  legacyVirtio: boolean;
   kernel: DebugInfo;
   /** By name on the guest's disk. */
   programs: ReadonlyMap<string, DebugInfo>;
@@ -35,7 +39,7 @@ export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
       ),
     ),
   ]);
-  const { cpus, memoryMegabytes } = products;
+  const { cpus, memoryMegabytes, legacyVirtio } = products;
   const calls = new CallTable(SourceTree.inFolder(products.buildFolder));
   const arch = DEFAULT_ARCHITECTURE;
   const syscallCause = arch.syscalls.cause(calls.constants);
@@ -43,12 +47,23 @@ export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
     arch,
     syscallCause,
     disks,
+    preloaded: arch.kernel.isPreloaded ? segmentsOf(kernel.elf) : [],
+    legacyVirtio,
     kernel,
     programs: new Map(programs),
     calls,
     cpus,
     memoryMegabytes,
   };
+}
+
+function segmentsOf({ segments, bytes }: ElfFile): Preloaded[] {
+  return segments
+    .filter(({ type, fileSize }) => type === LOADABLE && fileSize > 0)
+    .map(({ physicalAddress, offset, fileSize }) => ({
+      address: physicalAddress,
+      bytes: bytes.subarray(offset, offset + fileSize),
+    }));
 }
 
 const BLOCK = 1 << 16;

@@ -1,7 +1,7 @@
 /** All that inspect knows of one kind of machine, and of the xv6 that runs on it. A build has its own. */
 
 import type { FrameConvention } from '../../binary';
-import type { CpuView, Machine, Mode, Trap } from '../../emulator';
+import type { ArchitectureName, CpuView, Machine, Mode, Trap } from '../../emulator';
 import type { GuestView } from '../kernel/guest';
 import type { Context, Frame } from '../kernel/stack';
 import type {
@@ -19,7 +19,7 @@ export type Read = (address: number, length: number) => Uint8Array;
 
 export interface Architecture {
   /** Also the name of its folders. */
-  name: string;
+  name: ArchitectureName;
   /** In bytes, of a register and of a pointer. */
   wordSize: number;
   pageSize: number;

@@ -60,7 +60,7 @@ export class Diagnostician implements Observer {
     this.guest = new GuestView(session.machine, build);
     this.callTable = build.kernel.elf.symbol('syscalls');
     session.machine.observe(this);
-    build.arch.kernel.watchSwitches(session.machine, () => this.switched());
+    build.arch.kernel.watchSwitches(session.machine, build.kernel, () => this.switched());
   }
 
   /** Who waits for what, right now. It says so if nothing is stuck. */

@@ -29,7 +29,7 @@ export function diagnoseMainReturned(
     kind: 'main-returned',
     message: `${who}: main returned: call exit.`,
     advice:
-      `In xv6 nothing called main, so it has nowhere to return to (${pcName} ${hex(arch.kernel.afterMain)}). ` +
+      `In xv6 nothing called main, so it has nowhere to return to (${pcName} ${hex(arch.kernel.afterMain ?? 0)}). ` +
       'End every path through main with a call of exit.',
     location: exits.pop() ?? main,
     notes: exits.map((location) => ({ text: 'It also returns here.', location })),

@@ -39,7 +39,7 @@ export class GuestView {
     readonly build: LoadedBuild,
   ) {
     const { arch, kernel } = build;
-    const table = ProcessTable.find(build, new KernelMemory(machine, kernel.elf, arch.wordSize));
+    const table = ProcessTable.find(build, new KernelMemory(machine, kernel.elf, arch));
     this.arch = arch;
     this.table = table;
     this.kernel = table && {
@@ -60,7 +60,8 @@ export class GuestView {
     const { table } = this;
     let proc = table?.memory.attach(cpu) ? table.current(cpu) : 0;
     // The scheduler names a process before it has switched to it, and still does just after.
-    if (proc !== 0 && cpu.mode !== 'user' && !table?.isOnStackOf(cpu, proc)) proc = 0;
+    if (proc !== 0 && cpu.mode !== 'user' && table && !table.habits.isOnStackOf(cpu, table, proc))
+      proc = 0;
     return { proc, pid: proc === 0 ? 0 : (table?.pid(proc) ?? 0), cpu: cpu.index };
   }
 

@@ -5,7 +5,16 @@ import type { KernelHabits } from '../arch/kernel-habits';
 import type { LoadedBuild } from '../loaded-build';
 import type { ProcState } from '../types';
 import type { Field, KernelMemory } from './kernel-memory';
-import { arrayOf, asField, enumNames, fieldOf, membersOf, pointerTo, structName } from './layout';
+import {
+  arrayOf,
+  asField,
+  enumNames,
+  fieldOf,
+  membersOf,
+  pointerTo,
+  structName,
+  targetOf,
+} from './layout';
 
 const STATE_NAMES: [RegExp, ProcState][] = [
   [/UNUSED|FREE/i, 'unused'],
@@ -16,7 +25,7 @@ const STATE_NAMES: [RegExp, ProcState][] = [
 ];
 const STOCK_STATES = ['UNUSED', 'EMBRYO', 'SLEEPING', 'RUNNABLE', 'RUNNING', 'ZOMBIE'];
 
-const FIELDS = ['pid', 'state', 'parent', 'chan', 'killed', 'name', 'kstack'] as const;
+const FIELDS = ['pid', 'state', 'parent', 'chan', 'killed', 'name', 'kstack', 'sz'] as const;
 const FOUR_BYTES: Field = { offset: 0, size: 4 };
 const MAX_SLOTS = 65536;
 
@@ -28,8 +37,13 @@ export class ProcessTable {
   private readonly spaceField: Field;
   private readonly stateNames: Map<number, string>;
   private readonly states: (ProcState | undefined)[] = [];
-  /** Where each CPU keeps its current process. */
-  private readonly currentPointers: number[] = [];
+  /** Where the CPUs' structs are, and how many. */
+  private readonly cpus: { address: number; size: number; count: number };
+  /** In one of those, the pointer to the current process. */
+  private readonly currentField: Field;
+  /** A lab may give threads a struct of their own: the CPU's pointer to that, and its to the process. */
+  private readonly threadField: Field;
+  private readonly ownerField: Field;
 
   /** Null for a kernel without debug information, or with no `struct proc` that has a pid. */
   static find({ kernel, arch }: LoadedBuild, memory: KernelMemory): ProcessTable | null {
@@ -58,34 +72,62 @@ export class ProcessTable {
 
     const cpus = kernel.elf.symbol('cpus');
     const cpuType = kernel.type('struct cpu', 'proc.c');
-    const current = asField(pointerTo('proc', cpuType));
-    if (cpus && cpuType && cpuType.size > 0 && current.size > 0) {
-      for (let i = 0; i < Math.min(cpus.size / cpuType.size, 8); i++) {
-        this.currentPointers.push(cpus.address + i * cpuType.size + current.offset);
-      }
-    }
+    const size = cpuType?.size ?? 0;
+    this.cpus = {
+      address: cpus?.address ?? 0,
+      size,
+      count: cpus && size > 0 ? cpus.size / size : 0,
+    };
+    const thread = membersOf(cpuType).find(({ type }) =>
+      /thread/.test(structName(targetOf(type)) ?? ''),
+    );
+    this.currentField = asField(pointerTo('proc', cpuType));
+    this.threadField = thread ? asField(thread) : this.currentField;
+    this.ownerField = asField(pointerTo('proc', targetOf(thread?.type)));
   }
 
   /** The process that the CPU is running or about to run, or 0. */
   current(cpu: CpuView): number {
-    if (cpu.index < this.currentPointers.length) {
-      return this.memory.word(this.currentPointers[cpu.index]);
+    if (cpu.index < this.cpus.count) {
+      if (this.currentField.size > 0) return this.ofCpu(cpu, this.currentField);
+      if (this.ownerField.size > 0)
+        return this.memory.field(this.threadPointer(cpu), this.ownerField);
     }
     // Otherwise, the one whose kernel stack starts nearest below the top of the CPU's.
-    const top = this.habits.stackTop(cpu);
+    const top = this.habits.stackTop(cpu, this.memory.machine);
     let best = { slot: 0, stack: 0 };
     for (const slot of this.slots) {
-      const stack = this.memory.field(slot, this.fields.kstack);
+      const stack = this.kernelStack(slot);
       if (stack < top && stack > best.stack) best = { slot, stack };
     }
     return best.slot;
   }
 
-  /** Whether a CPU in the kernel is on the process's stack; taken to be so where that cannot be told. */
-  isOnStackOf(cpu: CpuView, proc: number): boolean {
-    const { kstack } = this.fields;
-    if (kstack.size === 0) return true;
-    return cpu.sp >= this.memory.field(proc, kstack) && cpu.sp <= this.habits.stackTop(cpu);
+  /** The CPU's pointer to its current thread, which is usually a process; 0 if it has none. */
+  threadPointer(cpu: CpuView): number {
+    return cpu.index < this.cpus.count ? this.ofCpu(cpu, this.threadField) : 0;
+  }
+
+  isInCpus(address: number): boolean {
+    const { address: first, size, count } = this.cpus;
+    return address >= first && address < first + size * count;
+  }
+
+  /** The table's entry that an address is in, or 0. */
+  slotHolding(address: number): number {
+    const { slots } = this;
+    const index = Math.floor((address - slots[0]) / this.type.size);
+    return index >= 0 && index < slots.length ? slots[index] : 0;
+  }
+
+  /** Its lowest address; 0 where that cannot be told. */
+  kernelStack(proc: number): number {
+    return this.memory.field(proc, this.fields.kstack);
+  }
+
+  /** In bytes, of its memory from address 0. */
+  size(proc: number): number {
+    return this.memory.field(proc, this.fields.sz);
   }
 
   pid(proc: number): number {
@@ -132,9 +174,13 @@ export class ProcessTable {
     return this.memory.field(proc, this.fields.killed) !== 0;
   }
 
-  /** As in `CpuView.space`. */
+  /** That of its user code, as in `CpuView.space`. */
   space(proc: number): number {
     return this.memory.physical(this.memory.field(proc, this.spaceField));
+  }
+
+  private ofCpu({ index }: CpuView, field: Field): number {
+    return this.memory.field(this.cpus.address + index * this.cpus.size, field);
   }
 }
 

@@ -56,7 +56,8 @@ export function contextOfSleeper({ table, arch }: GuestView, proc: number): Cont
   const registers = table && arch.kernel.savedContext(table, proc);
   if (!table || !registers) return null;
   const thread = { proc, pid: table.pid(proc), cpu: 0 };
-  return { thread, space: table.space(proc), registers, user: false, afterCall: true, trap: null };
+  const space = arch.kernel.kernelSpace(table, proc);
+  return { thread, space, registers, user: false, afterCall: true, trap: null };
 }
 
 /** The frames at one context: the real function's last, after any that were inlined into it. */

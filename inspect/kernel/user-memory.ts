@@ -19,7 +19,11 @@ export class UserMemory {
   /** Null where the process has no RAM. */
   physical(address: number): number | null {
     const physical = this.machine.translate(this.space, address, true);
-    return physical !== null && physical < this.ram.size ? physical : null;
+    return physical !== null &&
+      physical >= this.ram.base &&
+      physical - this.ram.base < this.ram.size
+      ? physical
+      : null;
   }
 
   /** Cut short at the first page that is not there. It may be a view, so use it at once. */

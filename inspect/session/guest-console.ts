@@ -21,6 +21,8 @@ export class GuestConsole {
   /** Set while the machine replays what it has printed before. */
   muted = false;
   private output: number[] = [];
+  /** A machine with no screen has no keyboard either. */
+  private readonly hasScreen: boolean;
   private screen: ScreenReader | null = null;
   private sawConsoleWrite = false;
   private readonly pacer = new InputPacer((bytes) => this.send(bytes));
@@ -34,6 +36,7 @@ export class GuestConsole {
     private readonly machine: Machine,
     private readonly tracer: Tracer,
   ) {
+    this.hasScreen = machine.screen().cells.length > 0;
     machine.observe({
       serialOutput: (byte) => {
         if (this.muted) return;
@@ -54,7 +57,7 @@ export class GuestConsole {
     const now = performance.now();
     const isKey = bytes.length <= KEY_BYTES && now - this.lastInputMs >= KEY_GAP_MS;
     this.lastInputMs = now;
-    this.preferKeyboard = onKeyboard;
+    this.preferKeyboard = onKeyboard && this.hasScreen;
     if (isUrgent(bytes) || (isKey && this.booted)) this.pacer.press(bytes);
     else this.type(bytes);
   }
@@ -106,6 +109,7 @@ export class GuestConsole {
   }
 
   private useScreen(): void {
+    if (!this.hasScreen) return;
     this.screen ??= new ScreenReader(
       this.machine,
       () => this.muted,

@@ -60,9 +60,10 @@ class MachineSession implements Session {
     private readonly options: SessionOptions,
   ) {
     const { cpus = build.cpus, seed, engine, startDate } = options;
-    const { memoryMegabytes } = build;
+    const { memoryMegabytes, preloaded, legacyVirtio } = build;
+    const board = { architecture: build.arch.name, memoryMegabytes, preloaded, legacyVirtio };
     const disks = options.disks ?? build.disks.map((disk) => disk && copyOfDisk(disk));
-    const machine = createMachine({ disks, cpus, memoryMegabytes, seed, engine, startDate });
+    const machine = createMachine({ ...board, disks, cpus, seed, engine, startDate });
     this.machine = machine;
     this.disks = disks;
     this.store = new TraceStore(

@@ -38,11 +38,11 @@ export class CallRecorder {
     const { tasks, store, memory } = this;
     const { state } = tasks;
     const { index } = cpu;
-    // The return to user code has already found out whose code this is, and which stack it has.
+    // The return to user code has already found out whose code this is, and which thread.
     const task = state.onCpu[index] ?? tasks.current(cpu);
-    const stackTop = state.stackTops[index] ?? 0;
+    const threadKey = state.threadKeys[index] ?? 0;
     // A kernel may leave a call by some other way than a return from the trap.
-    if (task.call?.stackTop === stackTop) tasks.abandon(task.call);
+    if (task.call?.threadKey === threadKey) tasks.abandon(task.call);
 
     const { syscalls } = this.build.arch;
     const number = cpu.registerAsInt(syscalls.number);
@@ -66,7 +66,7 @@ export class CallRecorder {
       byte: name === 'write' && stack[3] === 1 ? memory.byte(addressIn(stack[2])) : null,
       file: signature.takesFile ? fileOf(stack[1], referents[0]) : null,
       slept: false,
-      stackTop,
+      threadKey,
       space,
       task,
     };

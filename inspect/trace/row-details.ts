@@ -61,7 +61,8 @@ function stackOf(
   const meanings = ['return address', ...args.map(({ name }) => name)];
   return Array.from({ length: meanings.length + EXTRA_WORDS }).flatMap((_, i) => {
     const value = chunk.stackWord(index, i);
-    const address = syscalls.addressOfWord(chunk.register(index, registers.sp), i);
+    const address =
+      syscalls.registers.length > 0 ? null : chunk.register(index, registers.sp) + 4 * i;
     return value === null || address === null
       ? []
       : [{ address, value, meaning: meanings[i] ?? '' }];

@@ -104,10 +104,11 @@ export class TaskTracker {
     this.store.addEvent({ time, cpu: cpu.index, pid, program, event, value, text }, registers);
   }
 
-  /** The call under way on a kernel stack. */
-  callOn(stackTop: number): OpenCall | null {
+  /** The call under way in a thread. */
+  callIn(threadKey: number): OpenCall | null {
     const { calls } = this.state;
-    for (let at = 0; at < calls.length; at++) if (calls[at].stackTop === stackTop) return calls[at];
+    for (let at = 0; at < calls.length; at++)
+      if (calls[at].threadKey === threadKey) return calls[at];
     return null;
   }
 

@@ -4,11 +4,8 @@ import type { LiveCall } from './trace-store';
 
 /** A call that has been entered and has not returned. */
 export interface OpenCall extends LiveCall {
-  /**
-   * The top of the kernel stack that it runs on, which tells threads apart and follows it between CPUs.
-   * Its low 32 bits are enough for that, and V8 stores those without allocating.
-   */
-  stackTop: number;
+  /** Its `KernelHabits.threadKey`, which follows it between CPUs. V8 stores 32 bits without allocating. */
+  threadKey: number;
   space: number;
   /** What its first argument refers to, if that is a descriptor. */
   file: OpenFile | null;
@@ -52,8 +49,8 @@ export interface TracerState {
   calls: OpenCall[];
   sleepers: Task[];
   onCpu: (Task | null)[];
-  /** By CPU, the kernel stack that it last returned to user code from. */
-  stackTops: number[];
+  /** By CPU, the thread whose user code it last returned to. */
+  threadKeys: number[];
   zombies: Set<Task>;
   highestPid: number;
   fileNames: FileNames;
@@ -69,7 +66,7 @@ export function initialTracerState(): TracerState {
     tasks: new Map(),
     calls: [],
     onCpu: [],
-    stackTops: [],
+    threadKeys: [],
     sleepers: [],
     zombies: new Set(),
     highestPid: 0,

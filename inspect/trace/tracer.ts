@@ -48,7 +48,7 @@ export class Tracer implements Observer {
     const { machine, build, tasks } = this;
     const undo = [
       machine.observe(this),
-      build.arch.kernel.watchSwitches(machine, (cpu) => tasks.switched(cpu)),
+      build.arch.kernel.watchSwitches(machine, build.kernel, (cpu) => tasks.switched(cpu)),
     ];
     return () => undo.forEach((each) => each());
   }
@@ -71,16 +71,20 @@ export class Tracer implements Observer {
     const { state } = tasks;
     const { time } = this.machine;
     const { kernel, syscalls } = this.build.arch;
-    const stackTop = (state.stackTops[cpu.index] = kernel.stackTop(cpu) | 0);
+    const threadKey = (state.threadKeys[cpu.index] = kernel.threadKey(
+      cpu,
+      this.machine,
+      this.guest.table,
+    ));
     let task = state.onCpu[cpu.index];
     let call = task?.call;
     // Reading the process table is dear, and a plain call leaves the process as it was.
-    if (!task || call?.stackTop !== stackTop || !call.signature.isPlain) {
+    if (!task || call?.threadKey !== threadKey || !call.signature.isPlain) {
       task = tasks.current(cpu);
-      call = tasks.callOn(stackTop);
+      call = tasks.callIn(threadKey);
     }
     if (call?.task === task) this.calls.leave(cpu, call, time);
-    // Otherwise, the stack's last owner went unnoticed.
+    // Otherwise, the key's last owner went unnoticed.
     else if (call) tasks.abandon(call);
     if (task.birth) tasks.born(task, task.birth, cpu, cpu.registerAsInt(syscalls.result));
     task.fault = null;

@@ -35,7 +35,8 @@ export class X86CallPath implements CallPath {
   ) {
     const { guest, row } = follower;
     this.entry = { space: cpu.space, esp: cpu.sp };
-    this.trapFrame = guest.arch.kernel.stackTop(cpu) - (trapFrameType(guest)?.size ?? 0);
+    this.trapFrame =
+      guest.arch.kernel.stackTop(cpu, guest.machine) - (trapFrameType(guest)?.size ?? 0);
     this.stories = {
       stub: {
         title: `int ${guest.build.syscallCause}`,

@@ -1,6 +1,6 @@
 /** How xv6 on a PC is called, and how it keeps processes. */
 
-import { Register } from '../../../emulator';
+import { Register, type CpuView } from '../../../emulator';
 import type { KernelHabits, SyscallConvention } from '../kernel-habits';
 import { savedContext } from './stack';
 
@@ -10,12 +10,15 @@ export const syscalls: SyscallConvention = {
   cause: (constants) => constants.get('T_SYSCALL') ?? STOCK_VECTOR,
   number: Register.Eax,
   result: Register.Eax,
+  registers: [],
   words: (cpu, memory, count) => memory.words(cpu.sp, count),
-  addressOfWord: (sp, index) => sp + 4 * index,
 };
 
 export const kernel: KernelHabits = {
   base: 0x80000000,
+  isPreloaded: false,
+  isIdentityMapped: false,
+  mapsLazily: false,
   tick: 10e6,
   afterMain: 0xffffffff,
   procFields: new Set(
@@ -23,12 +26,22 @@ export const kernel: KernelHabits = {
   ),
   spaceField: 'pgdir',
   lockDepthField: 'ncli',
-  stackTop: (cpu) => cpu.registerAsInt(Register.Esp0) >>> 0,
+  stackTop,
+  threadKey: (cpu) => cpu.registerAsInt(Register.Esp0),
+  isOnStackOf(cpu, table, proc) {
+    const stack = table.kernelStack(proc);
+    return stack === 0 || (cpu.sp >= stack && cpu.sp <= stackTop(cpu));
+  },
   // This xv6 loads CR3 on the way into a process and on the way back to the scheduler.
-  watchSwitches: (machine, listener) => machine.observe({ spaceChange: listener }),
+  watchSwitches: (machine, _, listener) => machine.observe({ spaceChange: listener }),
   switchedTo(cpu, table) {
     const proc = table.current(cpu);
     return proc !== 0 && table.space(proc) === cpu.space ? proc : 0;
   },
   savedContext,
+  kernelSpace: (table, proc) => table.space(proc),
 };
+
+function stackTop(cpu: CpuView): number {
+  return cpu.registerAsInt(Register.Esp0) >>> 0;
+}

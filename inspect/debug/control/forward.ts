@@ -223,7 +223,7 @@ export class ForwardStep {
     };
     const undo = addresses.map((address) => machine.addBreakpoint({ address, hit }));
     undo.push(
-      guest.arch.kernel.watchSwitches(machine, (cpu) => {
+      guest.arch.kernel.watchSwitches(machine, guest.build.kernel, (cpu) => {
         if (guest.isAlive(thread) || guest.runs(cpu, thread)) return;
         lose({
           reason: 'process-gone',
