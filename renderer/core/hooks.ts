@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState, type RefObject } from 'react';
+import { messageOf } from '../../electron/contract/client';
 import type { MainEvents } from '../../electron/contract/main';
 import { reportError } from './notifications';
 import { onMain } from './services';
@@ -57,4 +58,17 @@ export function usePolling<T>(query: (() => Promise<T>) | null, milliseconds: nu
     return () => clearInterval(timer);
   }, [isAsking, milliseconds]);
   return useQuery(query, ticks);
+}
+
+/** What `source.load` gave, or why it failed. Both stay until a later load has ended. */
+export function useLoaded<T>(source: { load(): T | Promise<T> }, version?: unknown) {
+  const [loaded, setLoaded] = useState<{ source?: unknown; value?: T; error?: string }>({});
+  useEffect(() => {
+    let isCurrent = true;
+    void (async () => ({ value: await source.load() }))()
+      .catch((error: unknown) => ({ error: messageOf(error) }))
+      .then((result) => isCurrent && setLoaded({ source, ...result }));
+    return () => void (isCurrent = false);
+  }, [source, version]);
+  return loaded;
 }

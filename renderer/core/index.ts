@@ -10,6 +10,7 @@ export * from './layout';
 export * from './notifications';
 export * from './progress';
 export * from './services';
+export * from './signals';
 export * from './store';
 export * from './tabs';
 export * from './typing';

@@ -6,6 +6,7 @@ import type { MachineContract, MachineEvents } from '../../electron/contract/mac
 import type { Bridge, MainContract, MainEvents } from '../../electron/contract/main';
 import type { ProcessName } from '../../electron/contract/processes';
 import { connect, type Connection } from '../../electron/contract/rpc';
+import { createSignal } from './signals';
 
 declare global {
   interface Window {
@@ -17,18 +18,12 @@ declare global {
 export class ProcessEndedError extends Error {}
 
 function createEvents<Events>() {
-  const listeners = new Map<string, Set<(payload: never) => void>>();
-  return {
-    /** Returns a function that stops listening. */
-    on<Name extends keyof Events & string>(name: Name, listener: (payload: Events[Name]) => void) {
-      const set = listeners.get(name) ?? new Set();
-      listeners.set(name, set.add(listener));
-      return () => void set.delete(listener);
-    },
-    emit(name: string, payload: unknown) {
-      listeners.get(name)?.forEach((listener) => listener(payload as never));
-    },
-  };
+  const [listen, emit] = createSignal<[name: string, payload: unknown]>();
+  const on = <Name extends keyof Events & string>(
+    wanted: Name,
+    hear: (told: Events[Name]) => void,
+  ) => listen((name, payload) => name === wanted && hear(payload as Events[Name]));
+  return { on, emit };
 }
 
 const mainEvents = createEvents<MainEvents>();

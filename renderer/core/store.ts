@@ -2,19 +2,16 @@
 import { create } from 'zustand';
 import { attempt } from './notifications';
 import { main } from './services';
+import { createSignal } from './signals';
 
-const watchers = new Set<() => void>();
+/** Hears of a change to any store. */
+export const [watchAllStores, announceStoreChange] = createSignal<[]>();
 
 /** A zustand store that commands may depend on: their menus and buttons follow its changes. */
 export function createStore<State>(initial: State) {
   const store = create<State>(() => initial);
-  store.subscribe(() => watchers.forEach((watcher) => watcher()));
+  store.subscribe(() => announceStoreChange());
   return store;
-}
-
-export function watchAllStores(watcher: () => void): () => void {
-  watchers.add(watcher);
-  return () => watchers.delete(watcher);
 }
 
 /** A schema of `zod/mini`, for one. */

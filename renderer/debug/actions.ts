@@ -2,7 +2,7 @@
 import * as z from 'zod/mini';
 import type { SourceLocation } from '../../inspect/types';
 import { createRememberedStore, machine, notify, showView } from '../core';
-import { askText } from './ask-text';
+import { promptForText } from '../ui';
 import { addBreakpoint, breakpointsAt, changeBreakpoint, type Breakpoint } from './breakpoints';
 import { quietly, revealStop } from './reveal';
 
@@ -26,8 +26,14 @@ export function removeWatch(expression: string): void {
 }
 
 function askCondition(title: string, initial = ''): Promise<string | null> {
-  const label = 'Stop only when this C expression is true. Leave it empty to stop every time.';
-  return askText({ title: `Condition for ${title}`, label, placeholder: 'pid == 99', initial });
+  return promptForText({
+    title: `Condition for ${title}`,
+    message: 'Stop only when this C expression is true. Leave it empty to stop every time.',
+    action: 'OK',
+    code: { label: 'Condition', example: 'pid == 99' },
+    initial,
+    submit: String,
+  });
 }
 
 export async function editCondition(breakpoint: Breakpoint): Promise<void> {
@@ -46,11 +52,13 @@ export async function editConditionAt(location: SourceLocation): Promise<void> {
 const FUNCTION_PLACE = /^(?:([^:.]+):)?(?:([^:]+):)?([a-z_][\w.$]*)(?:\(\))?$/i;
 
 export async function addFunctionBreakpoint(): Promise<void> {
-  const name = await askText({
+  const name = await promptForText({
     title: 'Stop in a function',
-    label:
+    message:
       'The name of a function, in the kernel or in any program. For just one, write echo:main, kernel:main or ls.c:main.',
-    placeholder: 'sys_kill',
+    action: 'OK',
+    code: { label: 'Function', example: 'sys_kill' },
+    submit: String,
   });
   if (!name) return;
   const [, program, file, func] = FUNCTION_PLACE.exec(name.replace(/\s*:\s*/g, ':')) ?? [];

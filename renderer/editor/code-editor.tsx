@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef } from 'react';
 import * as z from 'zod/mini';
-import { createRememberedStore, createStore, token } from '../core';
+import { afterPause, createRememberedStore, createStore, token } from '../core';
 import { getDocument, pathOf, type Document } from './documents';
 import { monaco } from './monaco';
 
@@ -14,7 +14,6 @@ host.style.height = '100%';
 
 let editor: monaco.editor.IStandaloneCodeEditor | undefined;
 let shown: Document | undefined;
-let resting: number | undefined;
 
 /** What the file editor and the diff editor share. */
 export function commonOptions(): monaco.editor.IEditorOptions {
@@ -60,10 +59,7 @@ function publishCursor(): void {
   if (position) useCursor.setState({ line: position.lineNumber, column: position.column });
 }
 
-function saveViewStateSoon(): void {
-  clearTimeout(resting);
-  resting = window.setTimeout(saveViewState, REST_MILLISECONDS);
-}
+const saveViewStateSoon = afterPause(REST_MILLISECONDS, saveViewState);
 
 export function saveViewState(): void {
   if (!shown || !editor?.getModel()) return;

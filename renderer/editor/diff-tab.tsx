@@ -1,6 +1,6 @@
 /** A tab that compares two texts, neither of which can be edited there. */
-import { useEffect, useLayoutEffect, useRef, useState } from 'react';
-import { attempt, createStore, messageOf, openTab, type TabKind } from '../core';
+import { useLayoutEffect, useRef } from 'react';
+import { attempt, createStore, openTab, useLoaded, type Action, type TabKind } from '../core';
 import { Button, EmptyState, Icon, IconButton } from '../ui';
 import { commonOptions } from './code-editor';
 import { monaco } from './monaco';
@@ -15,7 +15,7 @@ export interface Diff {
   caption: string;
   /** Asked whenever the tab comes to the front, after an action, and on `refreshDiffs`. */
   load(): Promise<{ before: string; after: string }>;
-  actions?: { title: string; run(): unknown }[];
+  actions?: Action[];
 }
 
 const useDiffs = createStore({ diffs: new Map<string, Diff>(), revision: 0 });
@@ -92,17 +92,7 @@ function show(path: string, before: string, after: string): () => void {
 function DiffView({ diff }: { diff: Diff }) {
   const slot = useRef<HTMLDivElement>(null);
   const revision = useDiffs((state) => state.revision);
-  const [loaded, setLoaded] = useState<{ before?: string; after?: string; error?: string }>({});
-  const { before, after, error } = loaded;
-
-  useEffect(() => {
-    let current = true;
-    void diff
-      .load()
-      .catch((failure: unknown) => ({ error: messageOf(failure) }))
-      .then((result) => current && setLoaded(result));
-    return () => void (current = false);
-  }, [diff, revision]);
+  const { value: { before, after } = {}, error } = useLoaded(diff, revision);
 
   useLayoutEffect(() => {
     if (before === undefined || after === undefined) return;

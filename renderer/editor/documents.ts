@@ -1,8 +1,8 @@
 /** The open files, and whether their text is saved. saving.ts has their dealings with the disk. */
+import { sharedEnds } from '../../electron/contract/text-change';
 import type { FileFormat, TextFile } from '../../workspace/types';
-import { createStore, main } from '../core';
+import { createSignal, createStore, main } from '../core';
 import { monaco } from './monaco';
-import { sharedEnds } from './text-change';
 
 export interface Document {
   readonly path: string;
@@ -30,17 +30,6 @@ export const useDocuments = createStore({
   dirty: new Set<string>(),
   outside: new Map<string, OutsideChange>(),
 });
-
-function createSignal<Args extends unknown[]>() {
-  const listeners = new Set<(...args: Args) => void>();
-  return [
-    (listener: (...args: Args) => void) => {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
-    },
-    (...args: Args) => listeners.forEach((listener) => listener(...args)),
-  ] as const;
-}
 
 /** A document's text, or its standing with the disk, has changed. */
 export const [onDocumentChanged, announceChange] = createSignal<[]>();

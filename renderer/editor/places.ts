@@ -6,10 +6,10 @@
  * that revision, as a panic's is of the text that was built. It needs no disposing either: the chain
  * points forwards only, and what no place holds is collected.
  */
+import { nearest, TextChange, type Position } from '../../electron/contract/text-change';
 import { attempt, builder, createStore, main, onMain } from '../core';
 import { getDocument, isWithin, onFileMoved, onTextChange } from './documents';
 import { draftsRestored } from './drafts';
-import { nearest, TextChange, type Position } from './text-change';
 
 export interface Place extends Position {
   file: string;

@@ -16,13 +16,13 @@ import {
   useDocuments,
   writeDrafts,
 } from '../editor';
-import { ask, promptForName } from '../ui';
+import { ask, promptForText } from '../ui';
 import { refreshFiles, revealEntry, selectedEntry } from './store';
 
 export async function createEntry(kind: 'file' | 'folder'): Promise<void> {
   const near = selectedEntry();
   const folder = near?.isFolder ? near.path : folderOf(near?.path ?? '');
-  const path = await promptForName({
+  const path = await promptForText({
     title: `New ${kind}`,
     message:
       kind === 'file'
@@ -40,7 +40,7 @@ export async function createProgram(): Promise<void> {
   // The Makefile is changed on disk, and user.h is read there to see what `exit` takes.
   const needed = (path: string) => /makefile|\.mk$|(^|\/)user\.h$/i.test(path);
   if (!(await saveDocuments([...useDocuments.getState().dirty].filter(needed)))) return;
-  const path = await promptForName({
+  const path = await promptForText({
     title: 'New user program',
     message:
       "The name to type at xv6's shell. This writes its C file and adds it to UPROGS in the Makefile.",
@@ -58,7 +58,7 @@ export async function createProgram(): Promise<void> {
 
 export async function renameEntry({ path: from, name }: Pick<FileEntry, 'path' | 'name'>) {
   const start = from.length - name.length;
-  const to = await promptForName({
+  const to = await promptForText({
     title: `Rename ${name}`,
     message: 'Another path moves it. The Makefile and #include lines stay as they are.',
     action: 'Rename',

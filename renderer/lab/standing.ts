@@ -1,5 +1,6 @@
 /** Whether the last check's score is that of the work as it stands, and handing that work in. */
 import {
+  afterPause,
   builder,
   count,
   dismissAbout,
@@ -24,9 +25,6 @@ export function standingOf(check: LastCheck, fingerprint: string | null): Standi
   return check.fingerprint === fingerprint ? 'current' : 'changed';
 }
 
-let timer: number | undefined;
-/** Goes up with every change, so that an answer about older work is dropped. */
-let epoch = 0;
 let hasDiskChanged = true;
 
 /** Events only say when to look again. What is current is decided by the content. */
@@ -46,19 +44,15 @@ export function followWork(): void {
   refreshSoon();
 }
 
-function refreshSoon(): void {
-  window.clearTimeout(timer);
-  const asked = ++epoch;
+const refreshSoon = afterPause(PAUSE_MILLISECONDS, async (isLatest) => {
   if (!useLabWork.getState().lastCheck?.fingerprint) return;
-  timer = window.setTimeout(async () => {
-    const reading = builder.lab.fingerprint(unsavedTexts(), hasDiskChanged);
-    hasDiskChanged = false;
-    // A tree that cannot be read is reported by what the user does with it next.
-    const fingerprint = await reading.catch(() => null);
-    if (fingerprint === null) hasDiskChanged = true;
-    if (asked === epoch) useLab.setState({ fingerprint });
-  }, PAUSE_MILLISECONDS);
-}
+  const reading = builder.lab.fingerprint(unsavedTexts(), hasDiskChanged);
+  hasDiskChanged = false;
+  // A tree that cannot be read is reported by what the user does with it next.
+  const fingerprint = await reading.catch(() => null);
+  if (fingerprint === null) hasDiskChanged = true;
+  if (isLatest()) useLab.setState({ fingerprint });
+});
 
 export async function handIn(): Promise<void> {
   const asked = thisMoment();

@@ -51,11 +51,11 @@ function Findings({ problems, close }: { problems: Problem[]; close(goesOn: bool
   return (
     <Dialog
       title="Will it build where it is marked?"
+      message={summary(problems)}
       isLate
       onCancel={() => close(false)}
       buttons={<Button onClick={() => close(true)}>Hand in anyway</Button>}
     >
-      <p className="muted">{summary(problems)}</p>
       <ul className="strict-findings">
         {errorsFirst.slice(0, MAX_LISTED).map(({ severity, message, file, line }, index) => (
           <li key={index}>

@@ -17,7 +17,8 @@ export function useModal() {
 
 interface DialogProps {
   title: string;
-  children: ReactNode;
+  message?: ReactNode;
+  children?: ReactNode;
   /** What is wrong with the answer so far. */
   error?: string;
   /** They come before Cancel, which every dialog has. */
@@ -28,15 +29,7 @@ interface DialogProps {
   onCancel(): void;
 }
 
-export function Dialog({
-  title,
-  children,
-  error,
-  buttons,
-  cancelLabel = 'Cancel',
-  isLate,
-  onCancel,
-}: DialogProps) {
+export function Dialog({ title, message, error, isLate, onCancel, ...props }: DialogProps) {
   const ref = useModal();
   const titleId = useId();
   useLayoutEffect(() => {
@@ -51,15 +44,16 @@ export function Dialog({
       onCancel={onCancel}
     >
       <h2 id={titleId}>{title}</h2>
-      {children}
+      {message && <p className="muted">{message}</p>}
+      {props.children}
       {error && (
         <p role="alert" className="severity-error">
           {error}
         </p>
       )}
       <div className="dialog-buttons">
-        {buttons}
-        <Button onClick={onCancel}>{cancelLabel}</Button>
+        {props.buttons}
+        <Button onClick={onCancel}>{props.cancelLabel ?? 'Cancel'}</Button>
       </div>
     </dialog>
   );
@@ -75,6 +69,7 @@ export function ask<const Choice extends string>(
   return showDialog<Choice | null>((close) => (
     <Dialog
       title={title}
+      message={message}
       isLate={isLate}
       onCancel={() => close(null)}
       buttons={choices.map((choice, index) => (
@@ -82,9 +77,7 @@ export function ask<const Choice extends string>(
           {choice}
         </Button>
       ))}
-    >
-      <p className="muted">{message}</p>
-    </Dialog>
+    />
   ));
 }
 
@@ -127,8 +120,7 @@ export function Choice({ icon, title, detail, onClick }: Option & { onClick(): v
 /** Resolves to the index of the option that the user chose, or null on Cancel. */
 export function pick(title: string, message: string, options: Option[]): Promise<number | null> {
   return showDialog<number | null>((close) => (
-    <Dialog title={title} onCancel={() => close(null)}>
-      <p className="muted">{message}</p>
+    <Dialog title={title} message={message} onCancel={() => close(null)}>
       <div className="choices column scroll">
         {options.map((option, index) => (
           <Choice key={index} {...option} onClick={() => close(index)} />

@@ -1,71 +1,74 @@
-import { useEffect, useId, useRef, useState, type FormEvent } from 'react';
+import { useEffect, useId, useRef, useState, type ChangeEvent, type ReactNode } from 'react';
 import { messageOf } from '../core';
 import { Button } from './button';
 import { Dialog, showDialog } from './dialog';
 
 interface Prompt<Result> {
   title: string;
-  message: string;
+  message: ReactNode;
   /** The button's text. */
   action: string;
+  /** Asks for code, which may be left empty. Without it, the dialog asks for a name. */
+  code?: { label: string; example: string; rows?: number };
   initial?: string;
   /** The part of `initial` that typing replaces. By default the cursor is at its end. */
   selection?: [start: number, end: number];
   /** What it throws is shown in the dialog, which stays open for another try. */
-  submit(name: string): Promise<Result>;
+  submit(text: string): Result | Promise<Result>;
 }
 
-/** Asks for a name. Resolves to what `submit` made of it, or null on Cancel. */
-export function promptForName<Result>(prompt: Prompt<Result>): Promise<Result | null> {
-  return showDialog<Result | null>((close) => <PromptDialog prompt={prompt} close={close} />);
+/** Resolves to what `submit` made of the text, or null on Cancel. */
+export function promptForText<Result>(prompt: Prompt<Result>): Promise<Result | null> {
+  return showDialog<Result | null>((close) => <PromptDialog {...prompt} close={close} />);
 }
 
-function PromptDialog<Result>(props: {
-  prompt: Prompt<Result>;
-  close(result: Result | null): void;
-}) {
-  const { prompt, close } = props;
-  const [name, setName] = useState(prompt.initial ?? '');
+function PromptDialog<Result>(prompt: Prompt<Result> & { close(result: Result | null): void }) {
+  const { code, initial = '', selection, close } = prompt;
+  const [text, setText] = useState(initial);
   const [error, setError] = useState('');
   const [busy, setBusy] = useState(false);
-  const input = useRef<HTMLInputElement>(null);
+  const field = useRef<HTMLInputElement & HTMLTextAreaElement>(null);
   const id = useId();
   useEffect(() => {
-    const end = prompt.initial?.length ?? 0;
-    input.current?.setSelectionRange(...(prompt.selection ?? [end, end]));
-  }, [prompt]);
+    field.current?.setSelectionRange(...(selection ?? [initial.length, initial.length]));
+  }, [initial, selection]);
 
-  function onSubmit(event: FormEvent) {
+  async function submit(event: { preventDefault(): void }) {
     event.preventDefault();
     setBusy(true);
-    prompt.submit(name.trim()).then(close, (failure: unknown) => {
+    try {
+      close(await prompt.submit(code?.rows ? text : text.trim()));
+    } catch (failure) {
       setError(messageOf(failure));
       setBusy(false);
-      input.current?.focus();
-    });
+      field.current?.focus();
+    }
   }
 
+  const Field = code?.rows ? 'textarea' : 'input';
   return (
     <Dialog
       title={prompt.title}
+      message={prompt.message}
       error={error}
       onCancel={() => close(null)}
       buttons={
-        <Button look="primary" type="submit" form={id} disabled={busy || name.trim() === ''}>
+        <Button look="primary" type="submit" form={id} disabled={busy || !(code || text.trim())}>
           {prompt.action}
         </Button>
       }
     >
-      <p className="muted">{prompt.message}</p>
-      <form id={id} className="column" onSubmit={onSubmit}>
-        <input
-          ref={input}
-          className="input input-large"
-          aria-label="Name"
+      <form id={id} className="column" onSubmit={submit}>
+        <Field
+          ref={field}
+          className={`input ${code ? 'mono' : 'input-large'}`}
+          aria-label={code?.label ?? 'Name'}
           aria-invalid={error !== ''}
-          value={name}
-          onChange={(event) => {
-            setName(event.target.value);
+          placeholder={code?.example}
+          rows={code?.rows}
+          value={text}
+          onChange={(event: ChangeEvent<HTMLInputElement | HTMLTextAreaElement>) => {
+            setText(event.target.value);
             setError('');
           }}
         />

@@ -1,6 +1,6 @@
 /** A box at the top of the window that narrows a list as one types. */
 import { showDialog, useModal } from './dialog';
-import { messageOf } from '../core';
+import { useLoaded } from '../core';
 import fuzzysort from 'fuzzysort';
 import {
   useEffect,
@@ -65,7 +65,8 @@ function QuickPick({ modes, initial, close }: QuickPickProps) {
   const [isAccepted, setAccepted] = useState(false);
   const mode = modes.find(({ prefix }) => text.startsWith(prefix)) ?? modes[modes.length - 1];
   const typed = text.slice(mode.prefix.length).trim();
-  const { items, error } = useItems(mode);
+  const loaded = useLoaded(mode);
+  const { value: items, error }: typeof loaded = loaded.source === mode ? loaded : {};
   const filter = mode.filter?.(typed) ?? typed;
   const rows = useMemo(() => narrow(items ?? [], filter), [items, filter]);
 
@@ -145,18 +146,6 @@ function QuickPick({ modes, initial, close }: QuickPickProps) {
       </div>
     </dialog>
   );
-}
-
-function useItems(mode: PickMode): { items?: PickItem[]; error?: string } {
-  const [loaded, setLoaded] = useState<{ mode?: PickMode; items?: PickItem[]; error?: string }>({});
-  useEffect(() => {
-    let isCurrent = true;
-    void (async () => ({ items: await mode.load() }))()
-      .catch((error: unknown) => ({ items: [], error: messageOf(error) }))
-      .then((result) => isCurrent && setLoaded({ mode, ...result }));
-    return () => void (isCurrent = false);
-  }, [mode]);
-  return loaded.mode === mode ? loaded : {};
 }
 
 /** `hits` are the places in the label of the letters that matched. */

@@ -1,5 +1,5 @@
 import type { Wiring, WiringGap } from '../../labs/types';
-import { builder, createStore, messageOf, onMain } from '../core';
+import { afterPause, builder, createStore, messageOf, onMain } from '../core';
 import { monaco, onTextChange, showMarkers, unsavedTexts, type Document } from '../editor';
 
 const PAUSE_MILLISECONDS = 400;
@@ -10,10 +10,6 @@ export const useWiring = createStore({
   error: null as string | null,
 });
 
-let timer: number | undefined;
-/** Goes up with every change, so that an answer about older text is dropped. */
-let epoch = 0;
-
 /** Keeps the wiring up to date with the editor's text, saved or not, and with the disk. */
 export function followWiring(): void {
   showMarkers('wiring', useWiring, markersOf);
@@ -22,17 +18,13 @@ export function followWiring(): void {
   refreshSoon();
 }
 
-function refreshSoon(): void {
-  window.clearTimeout(timer);
-  const asked = ++epoch;
-  timer = window.setTimeout(async () => {
-    const answer = await builder.lab.wiring(unsavedTexts()).then(
-      (wiring) => ({ wiring, error: null }),
-      (error: unknown) => ({ wiring: null, error: messageOf(error) }),
-    );
-    if (asked === epoch) useWiring.setState(answer);
-  }, PAUSE_MILLISECONDS);
-}
+const refreshSoon = afterPause(PAUSE_MILLISECONDS, async (isLatest) => {
+  const answer = await builder.lab.wiring(unsavedTexts()).then(
+    (wiring) => ({ wiring, error: null }),
+    (error: unknown) => ({ wiring: null, error: messageOf(error) }),
+  );
+  if (isLatest()) useWiring.setState(answer);
+});
 
 function markersOf({ path, model }: Document): monaco.editor.IMarkerData[] {
   const gaps = useWiring.getState().wiring?.gaps ?? [];

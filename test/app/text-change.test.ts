@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { TextChange, type Position } from '../../renderer/editor/text-change';
+import { TextChange, type Position } from '../../electron/contract/text-change';
 
 /** `^` marks the position in a text, and `|` stands for a line end. */
 function read(marked: string) {

@@ -1,6 +1,7 @@
 /**
  * Where a position goes when one text becomes another. It needs only the two texts, so typing, Undo
- * and an edit by another program are all alike to it.
+ * and an edit by another program are all alike to it. It is part of the contract because the window
+ * and the machine process must agree on where a line has gone.
  *
  * Lines are compared first, without their indentation. A line that is in both texts takes its
  * positions along. So does one that has gone from one spot and appeared at another. What is left is
