@@ -16,7 +16,7 @@ import { loadMakefile } from './make';
 import { lackOfRoom, problemAt, problemFor } from './sandbox/problems';
 import { TREE_ROOT } from './sandbox/sandbox';
 import { stageTree, type StagedTree } from './staging/stage';
-import { DEFAULT_TARGET } from './targets';
+import { targetFor } from './targets';
 import type { BuildProgress, BuildResult, Problem } from './types';
 
 export interface BuildOptions {
@@ -88,7 +88,7 @@ async function buildIn(
   const settings = digest(toolchainVersion(), JSON.stringify({ debug, variables }));
   if (side) fs.rmSync(places.records, { recursive: true, force: true, maxRetries: 5 });
   const tree = stageTree(side?.sources ?? options.tree, places, settings);
-  const context = new BuildContext(DEFAULT_TARGET, places, tree, debug);
+  const context = new BuildContext(targetFor(tree), places, tree, debug);
   context.clearScratch();
   try {
     const result = await runMake(context, options, signal, side?.compilerFor(context)).catch(
@@ -133,13 +133,14 @@ async function runMake(
 
   const { makefile } = loaded;
   const stock = context.target.stockMachine;
+  const stockFiles = [...new Set([stock.boot, ...stock.disks])].filter((file) => file !== null);
   const goal = RUN_GOALS.find((name) => makefile.targets.includes(name));
-  const { status, problems } = await makefile.build(goal ? [goal] : stock.disks);
+  const { status, problems } = await makefile.build(goal ? [goal] : stockFiles);
   if (status !== 'built') return { status, problems };
-  const hasStockImages = stock.disks.every((image) => sandbox.stat(TREE_ROOT, image)?.isFile());
+  const hasStockImages = stockFiles.every((image) => sandbox.stat(TREE_ROOT, image)?.isFile());
   const machine = requests.at(-1) ?? (hasStockImages ? stock : undefined);
   if (!machine) {
-    const message = `'make ${goal ?? stock.disks.join(' ')}' neither starts QEMU nor makes ${stock.disks.join(' and ')}`;
+    const message = `'make ${goal ?? stockFiles.join(' ')}' neither starts QEMU nor makes ${stockFiles.join(' and ')}`;
     return { status: 'failed', problems: [problemAt('error', message, null)] };
   }
   return { status, problems, products: collectProducts(context, sandbox, machine) };

@@ -71,6 +71,8 @@ const SECTION = { noBits: 8, writable: 1, loaded: 2, executable: 4, common: 0xff
 const SYMBOL_TYPES = ['none', 'object', 'function', 'section', 'file'] as const;
 /** Or a table whose every name is one endless string would take for ever. */
 const MAX_NAME_BYTES = 1024;
+/** No name, an assembler's own label, or a mapping symbol, which marks where code or data begins. */
+const NO_THING = /^($|\.L|\$[dx])/;
 const NOTHING = new Uint8Array(0);
 
 /** Whatever is damaged in it reads as absent. Each table is read when it is first asked for. */
@@ -157,7 +159,8 @@ export class ElfFile {
       header.segmentTable + segments.length * header.segmentSize,
     );
     const end = segments.reduce(
-      (end, { offset, fileSize }) => Math.max(end, fileSize && offset + fileSize),
+      (end, { type, offset, fileSize }) =>
+        type === LOADABLE && fileSize > 0 ? Math.max(end, offset + fileSize) : end,
       headersEnd,
     );
     const copy = Buffer.from(this.bytes.subarray(0, end));
@@ -177,6 +180,13 @@ export class ElfFile {
     const copy = Buffer.from(this.bytes).fill(0, at(0), at(header.segmentCount));
     segments.forEach((segment, index) => this.write('segment', copy, at(index), segment));
     this.write('header', copy, IDENTITY.size, { ...header, segmentCount: segments.length });
+    return copy;
+  }
+
+  /** A copy with these fields of the header changed. */
+  withHeader(fields: Partial<Fields<'header'>>): Buffer {
+    const copy = Buffer.from(this.bytes);
+    this.write('header', copy, IDENTITY.size, { ...this.header!, ...fields });
     return copy;
   }
 
@@ -239,7 +249,8 @@ export class ElfFile {
   private readSymbols(): ElfSymbol[] {
     const symbols: ElfSymbol[] = [];
     for (const { name, address, size, type, global, section } of this.symbolTable()) {
-      const isThing = name !== '' && (type === 'none' || type === 'object' || type === 'function');
+      const isThing =
+        !NO_THING.test(name) && (type === 'none' || type === 'object' || type === 'function');
       if (!isThing || typeof section === 'string' || !section.loaded) continue;
       const kind = type !== 'object' && section.executable ? 'code' : 'data';
       symbols.push({

@@ -7,8 +7,11 @@ import { buildTree } from '../build-tree';
 import { EXIT, UsageError } from '../exit-status';
 import { addTreeArguments, type TreeOptions, type Variables } from '../options';
 
-/** By IDE position, whatever the tree calls them. */
-const IMAGE_NAMES = ['xv6.img', 'fs.img', 'disk2.img', 'disk3.img'];
+/** By position, whatever the tree calls them. Further disks go by their number. */
+const IMAGE_NAMES: Record<BuildProducts['architecture'], string[]> = {
+  x86: ['xv6.img', 'fs.img'],
+  riscv: ['fs.img'],
+};
 
 interface Options extends TreeOptions {
   out?: string;
@@ -17,7 +20,7 @@ interface Options extends TreeOptions {
 
 export function defineBuild(program: Command): void {
   addTreeArguments(program.command('build').description('build a tree, without writing to it'))
-    .option('--out <OUT>', 'a folder to receive xv6.img, fs.img and kernel')
+    .option('--out <OUT>', 'a folder to receive kernel, fs.img and, for x86, xv6.img')
     .option('--strict', 'fail on what gcc would refuse and xv6 Lab forgives')
     .action(async (source: string, variables: Variables | undefined, options: Options) => {
       const products = await buildTree(source, variables, options);
@@ -30,9 +33,11 @@ export function defineBuild(program: Command): void {
     });
 }
 
-function saveProducts({ disks, kernel }: BuildProducts, folder: string): string[] {
+function saveProducts({ architecture, disks, kernel }: BuildProducts, folder: string): string[] {
   const files = disks.flatMap((disk, position) =>
-    disk === null ? [] : [{ from: disk, name: IMAGE_NAMES[position] }],
+    disk === null
+      ? []
+      : [{ from: disk, name: IMAGE_NAMES[architecture][position] ?? `disk${position}.img` }],
   );
   return [...files, { from: kernel, name: 'kernel' }].map(({ from, name }) => {
     const file = path.join(folder, name);

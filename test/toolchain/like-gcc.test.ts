@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { ElfFile } from '../../binary';
 import { readStarter } from '../../workspace/starters';
 import { signsIn } from '../../toolchain/compiler/like-gcc/signs';
+import { x86 } from '../../toolchain/targets/x86';
 import { lacks } from '../support/oracles';
 import { editFile, tempFolder } from '../support/folders';
 import { run } from '../xv6/qemu';
@@ -102,7 +103,7 @@ test('a QEMU line inside timeout describes the machine', async () => {
 
 test('no file of the starter is compiled twice', () => {
   const twice = Object.entries(readStarter())
-    .filter(([name, text]) => /\.[ch]$/.test(name) && signsIn(text).needsMending)
+    .filter(([name, text]) => /\.[ch]$/.test(name) && signsIn(text, x86).needsMending)
     .map(([name]) => name);
   expect(twice).toEqual([]);
 });

@@ -14,9 +14,13 @@ export function objdump(call: Invocation, target: Target): number {
       new RegExp(`^(-[a-zA-Z]*[${letters}][a-zA-Z]*|--(${long}))$`).test(arg),
     );
   if (call.argv.length === 2 && asks('ivV', 'info|version')) {
-    call.stdout.write(
-      `GNU objdump (xv6 Lab) 2.40\n${format}\n (header little endian, data little endian)\n  ${architecture}\n`,
-    );
+    // GNU's objdump knows the generic formats of its word size, and Makefiles look for those too.
+    const bits = target.elf.wordSize * 8;
+    const formats = [format, `elf${bits}-little`, `elf${bits}-big`].map((name) => {
+      const order = name.endsWith('big') ? 'big' : 'little';
+      return `${name}\n (header ${order} endian, data ${order} endian)\n  ${architecture}\n`;
+    });
+    call.stdout.write(`GNU objdump (xv6 Lab) 2.40\n${formats.join('')}`);
     return 0;
   }
   return listEach(call, target, (elf, name) => [

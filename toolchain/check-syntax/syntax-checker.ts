@@ -16,7 +16,7 @@ import { Sandbox, TREE_ROOT } from '../sandbox/sandbox';
 import { ToolError, type Invocation } from '../shell/tool';
 import { stageTree, type StagedTree } from '../staging/stage';
 import { cleanText, includeRespeller } from '../staging/text';
-import { DEFAULT_TARGET } from '../targets';
+import { targetFor } from '../targets';
 import type { Problem } from '../types';
 import { asSeenFrom, includeLine, includerOf } from './includes';
 import { commandFor, recordCommands, type CompileCommand, type Recording } from './recording';
@@ -83,7 +83,7 @@ export class SyntaxChecker {
     const staged = stageWithUnsaved(this.tree, places, unsaved);
     // No build has a use for the results of checks, so they stay out of the builds' cache.
     const cache = new ObjectCache(path.join(places.records, 'cache'), 4 * MEGABYTE);
-    const context = new BuildContext(DEFAULT_TARGET, places, staged, false, cache);
+    const context = new BuildContext(targetFor(staged), places, staged, false, cache);
     try {
       const { commands, generatedHeaders } = await this.recording(context, variables, signal);
       const unit = /\.[cs]$/i.test(file) ? file : includerOf(file, staged, commands);
@@ -98,7 +98,7 @@ export class SyntaxChecker {
       const isSound = !found.some(({ severity }) => severity === 'error');
       if (!isSound || !commands.get(file)?.options.includes('-c')) return { problems };
       const compileAhead = (): Promise<Problem[]> => {
-        const real = new BuildContext(DEFAULT_TARGET, places, staged, debug);
+        const real = new BuildContext(context.target, places, staged, debug);
         return compile(real, unit, command, ['-o', '/dev/null'], signal).finally(() =>
           real.close(),
         );

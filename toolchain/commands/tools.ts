@@ -10,6 +10,7 @@ import { hostProgramAt } from '../host/run';
 import { ld } from '../linker/link';
 import type { Invocation, Tool, ToolResolver } from '../shell/tool';
 import { assemblerArgs, gcc } from './gcc';
+import { git } from './git';
 
 /** Any TOOLPREFIX, and any version suffix: `PREFIX-jos-elf-gcc`, `gcc-4.8`. */
 const TOOL_NAME = /^(?:.*-)??([a-z]+)(?:\.bfd|\.lld|\.gold)?(?:-[\d.]+)?(?:\.exe)?$/;
@@ -47,6 +48,7 @@ export function createTools(
     ['objcopy', (call) => objcopy(call, context)],
     ['strip', (call) => strip(call, context)],
     ['objdump', (call) => objdump(call, target)],
+    ['git', (call) => git(call, context.tree.gitBranch)],
     ['nm', (call) => nm(call, target)],
     ['size', (call) => size(call, target)],
     ['perl', (call) => target.perl(call, context)],

@@ -34,11 +34,8 @@ const GUEST = [
   ...['-mllvm', '-force-attribute=panic:noinline'],
 ];
 
-/** Faults that stay faults, at the price of a few bytes. The target's prelude has the other half. */
-const KEPT_FAULTS = [
-  ...['-fsanitize=integer-divide-by-zero', '-fsanitize-minimal-runtime'],
-  ...['-mllvm', '-trap-unreachable', '-mllvm', '-no-trap-after-noreturn'],
-];
+/** Running into code that cannot be reached is a fault, at the price of a few bytes. */
+const KEPT_FAULTS = ['-mllvm', '-trap-unreachable', '-mllvm', '-no-trap-after-noreturn'];
 
 /** After the tree's own -W flags, so that these have the last word. */
 export const WARNINGS = [
@@ -76,18 +73,29 @@ export interface CodeOptions {
   name: string;
   text: string;
   optimisation: string;
+  isCharSigned: boolean | null;
   debug: boolean;
   /** Whether a header of the tree has a function that is `inline` but not `static`. */
   hasBareInlineHeader: boolean;
 }
 
 export function codeFlags(options: CodeOptions): string[] {
-  if (options.platform === 'host') return ['-triple', 'wasm32', ...COMMON, '-O0'];
-  const guest = [...options.target.cpuFlags, ...GUEST, ...COMMON];
-  if (options.target.isBootCode(options.name)) return [...guest, '-Oz'];
+  const { target, platform, optimisation } = options;
+  const isCharSigned = options.isCharSigned ?? (platform === 'host' || target.habits.isCharSigned);
+  const common = isCharSigned ? COMMON : [...COMMON, '-fno-signed-char'];
+  if (platform === 'host') return ['-triple', 'wasm32', ...common, '-O0'];
+  const guest = [...target.cpuFlags, ...GUEST, ...common];
+  if (target.isBootCode(options.name)) return [...guest, '-Oz'];
   const unoptimised = options.debug || asksForNoOptimisation(options.text);
-  const level = unoptimised ? '-O0' : options.optimisation;
-  return [...guest, ...KEPT_FAULTS, ...inlineFlags(options), ...mainFlags(options, level), level];
+  const level = unoptimised ? '-O0' : optimisation;
+  return [
+    ...guest,
+    ...target.codeFlags(optimisation),
+    ...KEPT_FAULTS,
+    ...inlineFlags(options),
+    ...mainFlags(options, level),
+    level,
+  ];
 }
 
 /**

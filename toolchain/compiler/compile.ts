@@ -181,7 +181,7 @@ export class Compiler {
     { reads, messages }: ClangResult,
   ): Mending | null {
     if (this.context.target.isBootCode(source.name)) return null;
-    const own = signsIn(source.content.toString());
+    const own = signsIn(source.content.toString(), this.context.target);
     const headers = reads.filter((name) => name !== source.name).map((name) => this.signsOf(name));
     const all = [own, ...headers];
     const isNeeded =
@@ -200,7 +200,7 @@ export class Compiler {
     const text =
       this.context.tree.texts.get(header) ??
       fs.readFileSync(path.join(this.context.places.buildFolder, header), 'utf8');
-    if (!this.signs.has(text)) this.signs.set(text, signsIn(text));
+    if (!this.signs.has(text)) this.signs.set(text, signsIn(text, this.context.target));
     return this.signs.get(text)!;
   }
 
@@ -210,6 +210,7 @@ export class Compiler {
       target: this.context.target,
       text: source.content.toString(),
       optimisation: command.optimisation,
+      isCharSigned: command.isCharSigned,
       debug: this.context.debug,
       hasBareInlineHeader: this.hasBareInlineHeader,
     });
@@ -225,19 +226,12 @@ export class Compiler {
     const fromC = source.language === 'c';
     let text = earlier.output.toString().replace(ASSEMBLER_GUARD, '');
     try {
-      text = expandInclusions(
-        fromC ? this.context.target.assemblyPass.mend(text) : text,
-        source.name,
-        (name) => {
-          const places = ['.', ...command.includeFolders].map((f) =>
-            path.posix.resolve(call.cwd, f, name),
-          );
-          return readInput(
-            call,
-            places.find((place) => call.sandbox.stat(call.cwd, place)) ?? name,
-          );
-        },
-      );
+      text = expandInclusions(this.context.target.assemblyPass.mend(text), source.name, (name) => {
+        const places = ['.', ...command.includeFolders].map((f) =>
+          path.posix.resolve(call.cwd, f, name),
+        );
+        return readInput(call, places.find((place) => call.sandbox.stat(call.cwd, place)) ?? name);
+      });
     } catch (error) {
       if (!(error instanceof InclusionError)) throw error;
       const lines = source.content.toString().split('\n');
@@ -246,9 +240,12 @@ export class Compiler {
       return { ...earlier, output: null, messages };
     }
     // The compiler's own output already says where each instruction came from.
-    const args = fromC
-      ? ['-dwarf-version=4']
-      : [...DEBUG_INFO, '-main-file-name', asOperand(source.name)];
+    const args = [
+      ...command.cpuFlags,
+      ...(fromC
+        ? ['-dwarf-version=4']
+        : [...DEBUG_INFO, '-main-file-name', asOperand(source.name)]),
+    ];
     const marked = fromC ? text : lineMarker(1, source.name) + text;
     const { refusal, mendRefused } = this.context.target.assemblyPass;
     const asWritten = await this.clang.assemble(marked, args, call.signal);
@@ -275,12 +272,16 @@ export class Compiler {
     });
     if (source.name.includes('\n')) throw new Refusal('a source file has a line break in its name');
     const here = treeName(call, '.');
+    const { prelude } = this.context.target;
     const hasPrelude =
-      source.platform === 'guest' && source.language === 'c' && !onlyPreprocesses(action);
+      prelude &&
+      source.platform === 'guest' &&
+      source.language === 'c' &&
+      !onlyPreprocesses(action);
     return [
       ...action,
       ...this.codeFlags(command, source),
-      ...(hasPrelude ? ['-include', `${SUPPORT}/${this.context.target.prelude}`] : []),
+      ...(hasPrelude ? ['-include', `${SUPPORT}/${prelude}`] : []),
       ...(onlyPreprocesses(action) ? command.macros : []),
       ...command.flags,
       ...WARNINGS,

@@ -14,6 +14,10 @@ export interface GccCommand {
   optimisation: string;
   /** Already in the spelling of `clang -cc1`. */
   flags: string[];
+  /** Those of them that the assembler takes too. */
+  cpuFlags: string[];
+  /** Null leaves it to the machine. */
+  isCharSigned: boolean | null;
   /** Each `-DNAME=value` and `-UNAME`, in order. */
   macros: string[];
   quoteFolders: string[];
@@ -55,7 +59,6 @@ const PASSED =
 const RESPELT = new Map([
   ['-ansi', '-std=c89'],
   ['-W', '-Wextra'],
-  ['-funsigned-char', '-fno-signed-char'],
   ['-fno-strict-overflow', '-fwrapv'],
   ['-fpack-struct', '-fpack-struct=1'],
 ]);
@@ -64,7 +67,7 @@ const RESPELT = new Map([
 const DROPPED = [
   /^-W(error.*|no-error.*|fatal-errors|a,.*|p,.*)$/,
   /^-(g.*|static.*|no-?pie|pie|pipe|pedantic-errors|pthread|s|v|nostdinc|save-temps|nodefaultlibs)$/,
-  /^-f(no-)?(pic|PIC|pie|PIE|builtin.*|common|strict-aliasing|omit-frame-pointer|stack-.*|var-tracking.*|(asynchronous-)?unwind-tables|exceptions|cf-protection.*|diagnostics-.*|tree-.*|ipa-.*|signed-char|delete-null-pointer-checks|aggressive-loop-optimizations|permissive|plt|ident|lto|inline.*|unroll-.*|toplevel-reorder|reorder-.*|message-length=.*|max-errors=.*)$/,
+  /^-f(no-)?(pic|PIC|pie|PIE|builtin.*|common|strict-aliasing|omit-frame-pointer|stack-.*|var-tracking.*|(asynchronous-)?unwind-tables|exceptions|cf-protection.*|diagnostics-.*|tree-.*|ipa-.*|delete-null-pointer-checks|aggressive-loop-optimizations|permissive|plt|ident|lto|inline.*|unroll-.*|toplevel-reorder|reorder-.*|message-length=.*|max-errors=.*)$/,
 ];
 
 const FREESTANDING = /^-(nostdinc|nostdlib|ffreestanding|fno-builtin|fno-pic)$/;
@@ -80,6 +83,8 @@ export function parseGccArgs(args: readonly string[], target: Target): GccComman
     output: null,
     optimisation: '-O0',
     flags: [],
+    cpuFlags: [],
+    isCharSigned: null,
     macros: [],
     quoteFolders: [],
     includeFolders: [],
@@ -117,6 +122,7 @@ export function parseGccArgs(args: readonly string[], target: Target): GccComman
       const flags = target.machineOption(arg);
       if (flags) command.flags.push(...flags);
       else command.ignored.push(arg);
+      if (flags?.[0]?.startsWith('-target-')) command.cpuFlags.push(...flags);
     } else {
       takeSwitch(command, arg);
     }
@@ -156,6 +162,8 @@ function takeSwitch(command: GccCommand, arg: string): void {
   else if (/^-O([0-9sgz]|fast)?$/.test(arg)) command.optimisation = optimisationLevel(arg);
   else if (arg.startsWith('-Wl,')) command.linkerArgs.push(...arg.split(',').slice(1));
   else if (/^-[Nnr]$/.test(arg)) command.linkerArgs.push(arg);
+  else if (/^-f(no-)?(un)?signed-char$/.test(arg))
+    command.isCharSigned = /^-f(no-un)?signed/.test(arg);
   else if (RESPELT.has(arg)) command.flags.push(RESPELT.get(arg)!);
   else if (DROPPED.some((pattern) => pattern.test(arg))) return;
   else if (PASSED.test(arg)) command.flags.push(arg);

@@ -1,14 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import {
-  filesBelow,
-  readStored,
-  writeFileAtomic,
-  writeStored,
-  type StoredFormat,
-} from '../../common';
-import { Refusal } from '../sandbox/problems';
+import { readStored, writeFileAtomic, writeStored, type StoredFormat } from '../../common';
 import { statOf, TREE_ROOT, type Sandbox } from '../sandbox/sandbox';
 import type { BuildProducts } from '../types';
 import type { BuildContext } from './build-context';
@@ -53,14 +46,14 @@ export function collectProducts(
     .map(([name, file]) => [name, sandbox.resolve(TREE_ROOT, file)])
     .filter(([, file]) => statOf(file));
   return {
+    architecture: context.target.architecture,
     buildFolder: sandbox.root,
-    disks: disks.slice(0, Math.max(2, disks.findLastIndex(Boolean) + 1)),
-    kernel: findKernel(sandbox.root, disks, context.target),
+    disks,
+    kernel: context.target.findKernel(sandbox.resolve(TREE_ROOT, machine.boot), sandbox.root),
     programs: Object.fromEntries(programs),
     cpus: machine.cpus,
     memoryMegabytes: machine.memoryMegabytes,
-    architecture: 'x86',
-    legacyVirtio: false,
+    legacyVirtio: machine.legacyVirtio,
   };
 }
 
@@ -71,18 +64,9 @@ function blankDisk(context: BuildContext, position: number): string {
   return file;
 }
 
-function findKernel(root: string, disks: (string | null)[], target: Target): string {
-  const usual = ['kernel', 'kernel/kernel', 'kernel.elf'].map((name) => path.join(root, name));
-  const isProgram = (file: string): boolean =>
-    !!statOf(file)?.isFile() && isProgramFor(target, readSector(file, 0));
-  const isOnDisk = (file: string): boolean => isProgram(file) && target.isKernel(file, disks);
-  const kernel =
-    usual.find(isOnDisk) ??
-    filesBelow(root).find(isOnDisk) ??
-    filesBelow(root).find((file) => /^kernel/.test(path.basename(file)) && isProgram(file));
-  if (!kernel)
-    throw new Refusal(`the build made ${path.basename(disks[0]!)}, but no kernel in ELF form`);
-  return kernel;
+/** Whether the host has a program for the target at this path. */
+export function isProgramFile(target: Target, file: string): boolean {
+  return !!statOf(file)?.isFile() && isProgramFor(target, readSector(file, 0));
 }
 
 export function readSector(file: string, sector: number): Buffer {

@@ -1,9 +1,11 @@
 /** All that a build knows of the machine that it builds for. targets/ has one for each. */
 import { ElfFile } from '../../binary';
 import { ToolError, type Invocation } from '../shell/tool';
+import type { BuildProducts } from '../types';
 import type { BuildContext } from './build-context';
 
 export interface Target {
+  architecture: BuildProducts['architecture'];
   /** In messages, such as `32-bit x86`. */
   title: string;
   /** What GNU's tools call it, since Makefiles ask them. */
@@ -12,8 +14,12 @@ export interface Target {
 
   /** Clang's flags for the CPU, which both its compiler and its assembler take. */
   cpuFlags: string[];
+  /** Clang's further flags for the code of a file that the tree compiles with this `-O` option. */
+  codeFlags(optimisation: string): string[];
   /** A header in support/ that is read before every C file. */
-  prelude: string;
+  prelude: string | null;
+  /** What gcc and the CPU do where C leaves the choice to them. */
+  habits: { isCharSigned: boolean; lastArgumentFirst: boolean; divisionTraps: boolean };
   /** A `-m` option of gcc's as clang's flags: none if it changes nothing, and null if it is unknown. */
   machineOption(option: string): string[] | null;
   /** Matches the options of gcc and as that choose this machine, and so mark code for the guest. */
@@ -23,6 +29,7 @@ export interface Target {
   assemblyPass: {
     /** For C that compiles only by way of assembly text, which `mend` then puts right. */
     isNeededBy(source: string): boolean;
+    /** For all assembly text, whether written by hand or by the compiler. */
     mend(assembly: string): string;
     /** Matches clang's error for assembly that GNU as takes, and that `mendRefused` puts right. */
     refusal: RegExp;
@@ -36,15 +43,18 @@ export interface Target {
   /** Matches the names by which its trees start QEMU. */
   qemu: RegExp;
   readQemuLine(call: Invocation): MachineRequest;
-  /** What a tree with no rule that starts QEMU gets. Its disks are the goals to make. */
-  stockMachine: Omit<MachineRequest, 'disks'> & { disks: string[] };
-  /** Whether a file that the build made is the kernel that these disks boot. All are host paths. */
-  isKernel(program: string, disks: (string | null)[]): boolean;
+  /** What a tree with no rule that starts QEMU gets. Its files are the goals to make. */
+  stockMachine: MachineRequest;
+  /** The ELF file of the kernel that boots from the file `boot`. All three are host paths. */
+  findKernel(boot: string, buildFolder: string): string;
 }
 
 export interface MachineRequest {
-  /** Paths in the sandbox, by position. Only the first is sure to exist. */
+  /** The path in the sandbox of what the machine starts from: a disk, or a kernel. It exists. */
+  boot: string;
+  /** Paths in the sandbox, by position. They need not exist. */
   disks: (string | null)[];
+  legacyVirtio: boolean;
   cpus: number;
   memoryMegabytes: number;
 }

@@ -23,6 +23,8 @@ export class LinkInputs {
   /** Whether a script says exactly which segments to make. */
   listsSegments = false;
   hasScript = false;
+  /** Whether an option or a script says where the program starts. */
+  namesEntry = false;
 
   constructor(
     private readonly call: Invocation,
@@ -34,6 +36,7 @@ export class LinkInputs {
   add(item: LdItem): void {
     if (item.kind === 'option') {
       this.args.push(item.text);
+      this.namesEntry ||= item.text.startsWith('--entry=');
     } else if (item.kind === 'library') {
       const file = this.search(`lib${item.name}.a`);
       if (file) this.addObject(file, this.read(file));
@@ -70,6 +73,7 @@ export class LinkInputs {
       this.read(found(file)).toString(),
     );
     this.hasScript = true;
+    this.namesEntry ||= /\bENTRY\s*\(/.test(text);
     this.listsSegments ||= /\bPHDRS\b/.test(text);
     this.args.push(`--script=${this.place(found(name), Buffer.from(text))}`);
     for (const input of inputs) {

@@ -37,10 +37,10 @@ const SHORT_NAMES: Record<string, string> = {
 const WITH_VALUE =
   /^(output|entry|script|format|undefined|library|library-path|emulation|keyword|Ttext|Tdata|Tbss|Ttext-segment|section-start|defsym|wrap|oformat|Map|image-base|retain-symbols-file|rpath|rpath-link)$/;
 const PASSED =
-  /^(omagic|nmagic|relocatable|(no-)?gc-sections|(no-)?whole-archive|allow-multiple-definition)$/;
+  /^(omagic|nmagic|relocatable|(no-)?gc-sections|no-relax|(no-)?whole-archive|allow-multiple-definition)$/;
 /** Stripping is left to the disk, so that the host's copy keeps its symbols. */
 const DROPPED =
-  /^([sSxXgMOt()]\d?|static|Bstatic|nostdlib|nostartfiles|no-?pie|strip-.*|discard-.*|(start|end)-group|(no-)?warn-.*|(no-)?fatal-warnings|build-id.*|no-dynamic-linker|no-undefined|(no-)?as-needed|(no-)?relax|print-map|hash-style=.*)$/;
+  /^([sSxXgMOt()]\d?|static|Bstatic|nostdlib|nostartfiles|no-?pie|strip-.*|discard-.*|(start|end)-group|(no-)?warn-.*|(no-)?fatal-warnings|build-id.*|no-dynamic-linker|no-undefined|(no-)?as-needed|relax|print-map|hash-style=.*)$/;
 
 export function parseLdArgs(args: readonly string[], target: Target): LdCommand {
   const command: LdCommand = {

@@ -1,7 +1,7 @@
 /** The command ld, on LLD. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { ElfFile } from '../../binary';
+import { ElfFile, type SymbolEntry } from '../../binary';
 import { digest } from '../../common';
 import { flatBinary } from '../binutils/objcopy';
 import type { Compiler } from '../compiler/compile';
@@ -23,8 +23,10 @@ const FIXED_OPTIONS = [
 /** What clang's code may call though the source does not, by the file in support/runtime. */
 const RUNTIME: Record<string, RegExp> = {
   'memory.c': /^mem(cpy|move|set)$/,
-  'divide.c': /^__u?(div|mod|divmod)di[34]$/,
+  'divide.c': /^__u?(div|mod|divmod)[dt]i[34]$/,
 };
+
+const NO_ENTRY = /^(.*warning: cannot find entry symbol .*; )not setting start address\r?\n/m;
 
 export function ld(
   call: Invocation,
@@ -64,10 +66,18 @@ export async function link(
   if (inputs.files.size === 0) throw new ToolError('no input files');
   if (!command.relocatable) await compiler.onLink?.(call, inputs.objects);
   for (const file of command.relocatable ? [] : missingRuntime(inputs.objects)) {
-    inputs.addObject(`xv6lab-${file}.o`, await compiler.runtimeObject(call, file));
+    // The flags name the calling convention for floating point, which the runtime has no use for.
+    const object = new ElfFile(await compiler.runtimeObject(call, file));
+    inputs.addObject(
+      `xv6lab-${file}.o`,
+      object.withHeader({ flags: inputs.objects[0].header!.flags }),
+    );
   }
 
   const args = ['-m', context.target.names.emulation, ...FIXED_OPTIONS, ...inputs.args];
+  // A script takes the place of GNU ld's own, and so of its `ENTRY(_start)`.
+  const startsByDefault = inputs.hasScript && !inputs.namesEntry;
+  if (startsByDefault && definedIn(inputs.objects).has('start')) args.push('--entry=start');
   const mainFirst = !command.relocatable && !inputs.hasScript && inputs.objects.some(setsMainApart);
   const here = treeName(call, '.');
   const kind = mainFirst ? 'link main first' : 'link';
@@ -90,9 +100,14 @@ export async function link(
   };
   // The cache holds no maps.
   const result = await (command.map ? context.pool.use(runLinker) : context.cached(key, runLinker));
-  reportLinkerMessages(call, context, command.output, result.messages);
+  const messages = result.messages.replace(
+    NO_ENTRY,
+    startsByDefault ? '' : '$1starting at .text\n',
+  );
+  reportLinkerMessages(call, context, command.output, messages);
   if (!result.output) return 1;
-  const elf = inputs.listsSegments ? result.output : joinSharedPages(result.output);
+  const linked = NO_ENTRY.test(result.messages) ? startingAtText(result.output) : result.output;
+  const elf = inputs.listsSegments ? linked : joinSharedPages(linked);
   const output = command.rawBinary ? flatBinary(new ElfFile(elf), () => true) : elf;
   context.writeOutput(call, command.output, output);
   return 0;
@@ -111,6 +126,12 @@ function setsMainApart(object: ElfFile): boolean {
     );
 }
 
+/** With no symbol to start at, LLD starts a program at 0, and GNU ld at its code. */
+function startingAtText(linked: Buffer): Buffer {
+  const elf = new ElfFile(linked);
+  return elf.withHeader({ entry: elf.sections.find(({ name }) => name === '.text')?.address ?? 0 });
+}
+
 function writeCopies(top: string, cwd: string, files: Map<string, Buffer>): void {
   const folders = [...files.keys()].map((name) => path.dirname(path.join(top, name)));
   for (const folder of new Set([cwd, ...folders])) fs.mkdirSync(folder, { recursive: true });
@@ -122,14 +143,18 @@ function writeCopies(top: string, cwd: string, files: Map<string, Buffer>): void
   }
 }
 
+function globalsIn(objects: ElfFile[]): SymbolEntry[] {
+  return objects.flatMap((object) => object.symbolTable()).filter((symbol) => symbol.global);
+}
+
+function definedIn(objects: ElfFile[]): Set<string> {
+  const defined = globalsIn(objects).filter((symbol) => symbol.section !== 'undefined');
+  return new Set(defined.map(({ name }) => name));
+}
+
 function missingRuntime(objects: ElfFile[]): string[] {
-  const symbols = objects
-    .flatMap((object) => object.symbolTable())
-    .filter((symbol) => symbol.global);
-  const defined = new Set(
-    symbols.filter((symbol) => symbol.section !== 'undefined').map(({ name }) => name),
-  );
-  const missing = symbols.filter(({ name }) => !defined.has(name));
+  const defined = definedIn(objects);
+  const missing = globalsIn(objects).filter(({ name }) => !defined.has(name));
   return Object.keys(RUNTIME).filter((file) =>
     missing.some(({ name }) => RUNTIME[file].test(name)),
   );

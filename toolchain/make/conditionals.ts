@@ -10,6 +10,10 @@ interface Level {
   sawElse: boolean;
 }
 
+/** git's exit status outside one. */
+export const NO_REPOSITORY = 128;
+
+const ASKS_FOR_BRANCH = /\$\(shell git (rev-parse --abbrev-ref|branch|symbolic-ref) /;
 const OPENER = /^(ifn?eq|ifn?def)(?:[ \t]+|(?=\()|$)([^]*)/;
 
 /** The `ifeq` ... `endif` blocks that are open in one file. */
@@ -59,7 +63,14 @@ async function holds([, directive, text]: RegExpExecArray, context: Expander): P
   }
   const [left, right] = operands(text);
   if (right === undefined) context.fail(`${directive} needs two values, as in ${directive} (a,b)`);
-  return ((await context.expand(left)) === (await context.expand(right))) === wanted;
+  const isEqual = (await context.expand(left)) === (await context.expand(right));
+  // A course may insist on its branch, and a tree that was downloaded or handed in has none.
+  const isUnknown =
+    ASKS_FOR_BRANCH.test(text) &&
+    context.scope.find('.SHELLSTATUS')?.variable.value === String(NO_REPOSITORY) &&
+    left !== '' &&
+    right !== '';
+  return (isEqual || isUnknown) === wanted;
 }
 
 function operands(text: string): string[] {

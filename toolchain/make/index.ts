@@ -13,6 +13,7 @@ import { Session } from './session';
 import { withTools } from './sub-make';
 
 export type * from './api';
+export { NO_REPOSITORY } from './conditionals';
 
 /** Reads the Makefile at the top of the sandbox, remaking the files that it includes. */
 export async function loadMakefile(options: MakeOptions): Promise<LoadResult> {

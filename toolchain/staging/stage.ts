@@ -8,6 +8,7 @@ import { MEGABYTE } from '../sandbox/limits';
 import { problemAt } from '../sandbox/problems';
 import type { Problem } from '../types';
 import { isLeftover, isText } from './file-kinds';
+import { gitBranchOf } from './git-branch';
 import { scanTree, unreadable, type TreeFile } from './scan';
 import { isStandIn, StandIns, writeStandIn } from './stand-ins';
 import { cleanText, includeRespeller, listedReadme, withPlainSpaces } from './text';
@@ -17,6 +18,8 @@ export interface StagedTree {
   /** The text files, as staged, but for the large ones. */
   texts: ReadonlyMap<string, string>;
   standIns: StandIns;
+  /** The repository itself is not staged, but Makefiles ask for this. */
+  gitBranch: string | null;
   problems: Problem[];
 }
 
@@ -102,7 +105,7 @@ export function stageTree(tree: string, places: StagingPlaces, settings: string)
   for (const [name, entry] of entries) {
     if (entry.isLarge) standIns.add(name, (file) => writeDated(entry, file));
   }
-  return { names: [...entries.keys()], texts, standIns, problems };
+  return { names: [...entries.keys()], texts, standIns, gitBranch: gitBranchOf(tree), problems };
 }
 
 function writeDated(entry: Entry, target: string): void {

@@ -1,6 +1,6 @@
 /** Which of clang's warnings gcc 12 gives too, by what name, and under which of its flags. */
 import { lex } from '../../csource';
-import { signsIn } from '../compiler/like-gcc/signs';
+import { registerVariablesIn } from '../compiler/like-gcc/signs';
 
 /** What turns a warning on without its own flag. */
 type Group = 'default' | 'all' | 'extra' | 'none';
@@ -174,7 +174,8 @@ function isNotInline({ before }: Remark): boolean {
 /** A variable that names a register has its value, and `int n = n;` is how one tells gcc to keep quiet. */
 function isReallyUnset({ message, before, after }: Remark): boolean {
   const name = /^\w+/.exec(after)?.[0];
-  if (signsIn(before).registerVariables.some(([variable]) => variable === name)) return false;
+  if (registerVariablesIn(lex(before, 'c').tokens).some(([variable]) => variable === name))
+    return false;
   const isAlone = before.trimEnd().endsWith('=') && /^\w+\s*[;,]/.test(after);
   return !(isAlone && message.includes('own initialization'));
 }

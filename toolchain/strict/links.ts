@@ -29,7 +29,7 @@ type Fault = Pick<Problem, 'severity' | 'message'>;
 
 /** support/strict.h puts this before the names of `memcpy` and its like. */
 const WRITTEN = '__written_';
-const DIVISION = /^__u?(div|mod|divmod)di[34]$/;
+const DIVISION = /^__u?(div|mod|divmod)[dt]i[34]$/;
 
 export async function reviewLink(
   call: Invocation,
@@ -48,7 +48,7 @@ export async function reviewLink(
     const text = said
       .join('\n')
       .replaceAll(WRITTEN, '')
-      .replace(/: __\w+di[34]$/m, ': /');
+      .replace(/: __\w+[dt]i[34]$/m, ': /');
     const places = reportsOf(call, (quiet) => reportLinkerMessages(quiet, context, '', text));
     return (places.length > 0 ? places : [null]).map((at) => problemAt(severity, message, at));
   });
@@ -93,7 +93,7 @@ function faultsIn(context: BuildContext, linked: Linked[]): Map<string, Fault> {
       if (usual.some((one) => one.name === name) && !inMakefiles(context.tree, /libgcc|-lgcc/))
         refuse(
           name,
-          `${undefinedReference}: gcc divides 64-bit numbers with libgcc, which is not linked`,
+          `${undefinedReference}: gcc divides ${context.target.elf.wordSize * 16}-bit numbers with libgcc, which is not linked`,
         );
     } else if (linked.some((one) => one.twin && definesInline(context, one.twin, name))) {
       const advice = 'is inline but not static, so it has no code of its own';

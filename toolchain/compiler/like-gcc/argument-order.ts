@@ -1,6 +1,7 @@
 /**
- * gcc works out a call's arguments from the last to the first, and clang from the first to the last.
- * So `printf(1, "%d %d", wait(&status), status)` prints the old status with gcc.
+ * For x86, gcc works out a call's arguments from the last to the first, and clang from the first to the
+ * last. So `printf(1, "%d %d", wait(&status), status)` prints the old status with gcc. For any machine,
+ * gcc reads a plain variable after all the other arguments.
  *
  * In LLVM's text, before optimisation, each argument is a run of lines, and the runs come one after
  * another just before the call. A run starts at the earliest line that its value depends on. The runs
@@ -13,7 +14,11 @@ export function valuesIn(line: string): string[] {
 }
 
 /** `plain` has the variables whose address is never taken. */
-export function lastArgumentFirst(body: string[], plain: Map<string, unknown>): string[] {
+export function orderArguments(
+  body: string[],
+  plain: Map<string, unknown>,
+  lastFirst: boolean,
+): string[] {
   const lines: string[] = [];
   /** For each value of this block, the earliest line that it depends on; -1 if that is in another. */
   const starts = new Map<string, number>();
@@ -25,7 +30,8 @@ export function lastArgumentFirst(body: string[], plain: Map<string, unknown>): 
     const startsOf = (used: string[]): number[] =>
       used.filter((value) => !addresses.has(value)).map((value) => starts.get(value) ?? -1);
     const args = /^ +(?:%\w+ = )?call [^"]*?[@%][\w.]+\(([^"]*)$/.exec(line)?.[1];
-    if (args && !line.includes('@llvm.')) reorder(lines, startsOf(valuesIn(args)), plain);
+    if (args && !line.includes('@llvm.'))
+      reorder(lines, startsOf(valuesIn(args)), plain, lastFirst);
     if (result && line.includes(' = alloca ')) addresses.add(result);
     else if (result) {
       const isJoin = line.includes(' = phi ');
@@ -36,10 +42,16 @@ export function lastArgumentFirst(body: string[], plain: Map<string, unknown>): 
   return lines;
 }
 
-/** Reverses the runs that begin at `starts` and reach to the end of `lines`. */
-function reorder(lines: string[], starts: number[], plain: Map<string, unknown>): void {
+/** Orders the runs that begin at `starts` and reach to the end of `lines`. */
+function reorder(
+  lines: string[],
+  starts: number[],
+  plain: Map<string, unknown>,
+  lastFirst: boolean,
+): void {
   if (starts.length < 2 || starts.some((start, at) => start <= (starts[at - 1] ?? -1))) return;
-  const runs = starts.map((start, at) => lines.slice(start, starts[at + 1])).reverse();
+  const runs = starts.map((start, at) => lines.slice(start, starts[at + 1]));
+  if (lastFirst) runs.reverse();
   const ownValues = runs.map((run) => run.map((line) => /^ +(%\w+) = /.exec(line)?.[1]));
   // A struct or a statement expression can hide where a run starts. Then leave well alone.
   const isTangled = runs.some(

@@ -7,7 +7,7 @@
  * guard stays the first assembly of the module.
  */
 import type { Target } from '../../context/target';
-import { lastArgumentFirst, valuesIn } from './argument-order';
+import { orderArguments, valuesIn } from './argument-order';
 
 /**
  * For the run that writes the text. gcc inlines no large frame into its caller, which would then overflow
@@ -45,11 +45,13 @@ export function mendIr(ir: string, mending: Mending, target: Target): string {
     (_, head: string, body: string) => {
       const lines = reachPastScalars(nullForLocalAddress(body.split('\n')));
       const plain = plainVariables(lines);
-      const mended = readRegisters(lastArgumentFirst(lines, plain), plain, reads)
+      const ordered = orderArguments(lines, plain, target.habits.lastArgumentFirst);
+      const mended = readRegisters(ordered, plain, reads)
         .flatMap((line) => (isOptimised ? startAtZero(line, plain) : [line]))
         .flatMap(keepVolatileWhole)
         .flatMap(mendConversion)
         .map(zeroForPoison)
+        .flatMap((line) => (target.habits.divisionTraps ? [line] : hideDivisor(line)))
         .flatMap((line) => mendShift(line, isOptimised));
       // The first block has the number after the parameters', though it is not written.
       const entry = valuesIn(head).length;
@@ -94,7 +96,7 @@ function readRegisters(
     const declared = /^ +#dbg_declare\(ptr (%\w+), (!\d+)/.exec(line);
     if (declared && plain.get(declared[1]) === false)
       byAddress.set(declared[1], reads.get(declared[2]));
-    const load = /^ +(%\w+) = load (?:volatile )?(i32|ptr), ptr (%\w+),/.exec(line);
+    const load = /^ +(%\w+) = load (?:volatile )?(i32|i64|ptr), ptr (%\w+),/.exec(line);
     const read = load && byAddress.get(load[3]);
     if (!read) return line;
     return `  ${load[1]} = call ${load[2]} asm sideeffect "${read}", "=r"()${placeOf(line)}`;
@@ -132,7 +134,7 @@ function nullForLocalAddress(lines: string[]): string[] {
  */
 function reachPastScalars(lines: string[]): string[] {
   const scalars = new Set(
-    lines.map((line) => /^ +(%\w+) = alloca (i32|ptr), align/.exec(line)?.[1]),
+    lines.map((line) => /^ +(%\w+) = alloca (i32|i64|ptr), align/.exec(line)?.[1]),
   );
   return lines.flatMap((line) => {
     const [, result, base] = /^ +(%\w+) = getelementptr .*?, ptr (%\w+),/.exec(line) ?? [];
@@ -165,6 +167,22 @@ function mendConversion(line: string): string[] {
     `${result}.nearest = ${nearest}`,
     `${result}.cpu = ${convert} ${operand} to ${type}`,
     `${result} = select i1 ${result}.known, ${type} ${result}.nearest, ${type} ${result}.cpu`,
+  ]);
+}
+
+/**
+ * Where a division by zero gives a result, gcc leaves that to the CPU. LLVM would take it for
+ * unreachable, so an empty asm statement hides any divisor that may be zero.
+ */
+function hideDivisor(line: string): string[] {
+  const match = /^ +(%\w+) = ([su](?:div|rem)) (i32|i64) ([%\w-]+), (%\w+|0)(,|$)/.exec(line);
+  if (!match) return [line];
+  const [, result, divide, type, dividend, divisor] = match;
+  const hide = (value: string): string => `call ${type} asm "", "=r,0"(${type} ${value})`;
+  return at(line, [
+    `${result}.dividend = ${hide(dividend)}`,
+    `${result}.divisor = ${hide(divisor)}`,
+    `${result} = ${divide} ${type} ${result}.dividend, ${result}.divisor`,
   ]);
 }
 

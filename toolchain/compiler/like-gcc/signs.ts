@@ -4,6 +4,7 @@
  * only time, but the files of a stock tree should raise none.
  */
 import { isKeyword, lex, pairBrackets, type Token } from '../../../csource';
+import type { Target } from '../../context/target';
 
 export interface Signs {
   /** Whether it has something that mend.ts changes. */
@@ -17,7 +18,8 @@ export interface Signs {
 }
 
 /** Clang's warnings that are signs too. */
-export const TELLING_WARNING = /\[-W((sometimes-)?uninitialized|return-stack-address)\]/;
+export const TELLING_WARNING =
+  /\[-W((sometimes-)?uninitialized|return-stack-address|shift-count-overflow)\]/;
 
 const ASM = /^(__)?asm(__)?$/;
 /** An array this short takes too little stack to matter. */
@@ -26,7 +28,7 @@ const FEW = 8;
 const PURE = /^(str(len|n?cmp)|atoi|getpid|uptime|cpu(id|num)|my(cpu|proc)|rcr\d)$/;
 const FLOATING = /^(float|double|(FLT|L?DBL)_MAX|\d+\.\w*|\d+e\d*f?)$/i;
 
-export function signsIn(text: string): Signs {
+export function signsIn(text: string, { elf, habits }: Target): Signs {
   const { tokens } = lex(text, 'c');
   const partners = pairBrackets(tokens, text);
   const registerVariables = text.includes('register') ? registerVariablesIn(tokens) : [];
@@ -47,13 +49,16 @@ export function signsIn(text: string): Signs {
     countsFromAddress(tokens) ||
     registerVariables.length > 0 ||
     tokens.some(({ kind, text }) => kind !== 'mark' && FLOATING.test(text)) ||
-    (/<<|>>/.test(text) && mayShiftTooFar(tokens)) ||
-    bodies.some(([from, to]) => hasRivalArguments(tokens, partners, from, to)) ||
+    (/<<|>>/.test(text) && mayShiftTooFar(tokens, elf.wordSize * 8)) ||
+    (!habits.divisionTraps && mayDivideByZero(tokens)) ||
+    bodies.some(([from, to]) =>
+      hasRivalArguments(tokens, partners, from, to, habits.lastArgumentFirst),
+    ) ||
     (hasLocalAggregate && (lendsVolatile || hasInnerVolatile));
   return { needsMending, lendsVolatile, hasLocalAggregate, writesToLiteral, registerVariables };
 }
 
-function registerVariablesIn(tokens: Token[]): [string, string][] {
+export function registerVariablesIn(tokens: Token[]): [string, string][] {
   let isRegister = false;
   return tokens.flatMap(({ text }, at): [string, string][] => {
     isRegister = text === 'register' || (isRegister && !/^[;={]$/.test(text));
@@ -110,28 +115,49 @@ function countsFromAddress(tokens: Token[]): boolean {
   );
 }
 
-/** A shift by 32 or more, or one by a variable in a file that sets or passes 32. */
-function mayShiftTooFar(tokens: Token[]): boolean {
+/**
+ * A shift by a whole word or more, or one by a variable in a file that sets or passes 32 or the word's
+ * width. For a shift of an `int` by less than a word there is clang's warning.
+ */
+function mayShiftTooFar(tokens: Token[], wordBits: number): boolean {
   const text = (at: number): string => tokens[at]?.text ?? '';
   const counts = tokens.filter(
     (_, at) => text(at - 1) === '<<' || text(at - 2) + text(at - 1) === '>>',
   );
-  const has32 = tokens.some((_, at) =>
-    /^[=(,]32[;,)]$/.test(text(at - 1) + text(at) + text(at + 1)),
+  const width = new RegExp(`^[=(,](32|${wordBits})[;,)]$`);
+  const hasWidth = tokens.some((_, at) => width.test(text(at - 1) + text(at) + text(at + 1)));
+  return counts.some(
+    (count) => parseInt(count.text) >= wordBits || (hasWidth && /^[a-z]/.test(count.text)),
   );
-  return counts.some((count) => parseInt(count.text) >= 32 || (has32 && /^[a-z]/.test(count.text)));
 }
 
-/** Whether a call has an argument that may change what another of its arguments gives. */
+/** A division by 0, or by a variable that the file sets to 0. */
+function mayDivideByZero(tokens: Token[]): boolean {
+  const text = (at: number): string => tokens[at]?.text ?? '';
+  const divisors = tokens.filter(
+    (_, at) => /^[/%]=?$/.test(text(at - 1)) || /^[/%]=$/.test(text(at - 2) + text(at - 1)),
+  );
+  const zeros = tokens.filter((_, at) =>
+    /^=0[;,]$/.test(text(at + 1) + text(at + 2) + text(at + 3)),
+  );
+  return divisors.some((one) => one.text === '0' || zeros.some((zero) => zero.text === one.text));
+}
+
+/**
+ * Whether a call has an argument that may change what another of its arguments gives. Unless gcc
+ * starts from the last, that matters only for a variable that is stepped.
+ */
 function hasRivalArguments(
   tokens: Token[],
   partners: Int32Array,
   from: number,
   to: number,
+  lastArgumentFirst: boolean,
 ): boolean {
   const isCall = (at: number): boolean =>
     tokens[at + 1]?.text === '(' && /^[a-z_]/.test(tokens[at].text) && !isKeyword(tokens[at].text);
-  const mayChange = (at: number): boolean => isCall(at) && !PURE.test(tokens[at].text);
+  const mayChange = (at: number): boolean =>
+    lastArgumentFirst && isCall(at) && !PURE.test(tokens[at].text);
   const pairAt = (at: number): string => (tokens[at]?.text ?? '') + tokens[at + 1]?.text;
   for (let call = from; call < to; call++) {
     if (!isCall(call)) continue;

@@ -1,4 +1,5 @@
 import { awk } from './awk';
+import { bc } from './bc';
 import type { Utility } from './call';
 import { bracket, expr, test } from './conditions';
 import { dd } from './dd';
@@ -16,7 +17,7 @@ const succeed: Utility = () => 0;
 export const UTILITIES: ReadonlyMap<string, Utility> = new Map(
   Object.entries<Utility>({
     ...{ echo, printf, cat, tee, head, tail, wc, cut, tr, sort, uniq, seq, sed, cmp, diff: cmp },
-    ...{ awk, grep: grep(), egrep: grep('-E'), fgrep: grep('-F') },
+    ...{ awk, bc, grep: grep(), egrep: grep('-E'), fgrep: grep('-F') },
     ...{ test, '[': bracket(']'), '[[': bracket(']]'), expr, true: succeed, false: () => 1 },
     ...{ cp, mv, rm, ln, mkdir, rmdir, touch, chmod, install, truncate, dd },
     ...{ ls, find, stat, basename, dirname, realpath, readlink: realpath },

@@ -33,7 +33,11 @@ typedef __UINTMAX_TYPE__ uintmax_t;
 #define UINTMAX_MAX __UINTMAX_MAX__
 #define SIZE_MAX __SIZE_MAX__
 
+#define INT8_C(value) value
+#define UINT8_C(value) value
+#define INT16_C(value) value
+#define UINT16_C(value) value
 #define INT32_C(value) value
 #define UINT32_C(value) value##U
-#define INT64_C(value) value##LL
-#define UINT64_C(value) value##ULL
+#define INT64_C(value) __INT64_C(value)
+#define UINT64_C(value) __UINT64_C(value)

@@ -1,19 +1,30 @@
-/* 64-bit division, which a 32-bit CPU lacks and compilers expect a library to have. */
+/* Division of numbers two words wide, which the CPU lacks and compilers expect a library to have. */
 #include <stdint.h>
 
+#if __SIZEOF_POINTER__ == 4
+typedef int64_t wide;
+typedef uint64_t uwide;
+#define NAME(operation, operands) operation##di##operands
+#else
+typedef __int128_t wide;
+typedef __uint128_t uwide;
+#define NAME(operation, operands) operation##ti##operands
+#endif
+
+#define WORD_BITS (8 * __SIZEOF_POINTER__)
 #define SUPPLIED __attribute__((weak))
 
-/* Long division, a bit at a time. A zero divisor goes to the CPU, which faults. */
-SUPPLIED uint64_t __udivmoddi4(uint64_t dividend, uint64_t divisor, uint64_t *remainder)
+/* Long division, a bit at a time. A zero divisor goes to the CPU, which may fault. */
+SUPPLIED uwide NAME(__udivmod, 4)(uwide dividend, uwide divisor, uwide *remainder)
 {
-  uint64_t quotient = 0;
-  uint64_t bit = 1;
+  uwide quotient = 0;
+  uwide bit = 1;
 
-  if (divisor == 0 || (dividend | divisor) >> 32 == 0) {
-    quotient = (uint32_t)dividend / (uint32_t)divisor;
-    dividend = (uint32_t)dividend % (uint32_t)divisor;
+  if (divisor == 0 || (dividend | divisor) >> WORD_BITS == 0) {
+    quotient = (uintptr_t)dividend / (uintptr_t)divisor;
+    dividend = (uintptr_t)dividend % (uintptr_t)divisor;
   } else {
-    for (; divisor < dividend && divisor >> 63 == 0; divisor <<= 1)
+    for (; divisor < dividend && divisor >> (2 * WORD_BITS - 1) == 0; divisor <<= 1)
       bit <<= 1;
     for (; bit != 0; bit >>= 1, divisor >>= 1) {
       if (dividend >= divisor) {
@@ -27,34 +38,34 @@ SUPPLIED uint64_t __udivmoddi4(uint64_t dividend, uint64_t divisor, uint64_t *re
   return quotient;
 }
 
-static uint64_t magnitude(int64_t value)
+static uwide magnitude(wide value)
 {
-  return value < 0 ? -(uint64_t)value : (uint64_t)value;
+  return value < 0 ? -(uwide)value : (uwide)value;
 }
 
-SUPPLIED uint64_t __udivdi3(uint64_t dividend, uint64_t divisor)
+SUPPLIED uwide NAME(__udiv, 3)(uwide dividend, uwide divisor)
 {
-  return __udivmoddi4(dividend, divisor, 0);
+  return NAME(__udivmod, 4)(dividend, divisor, 0);
 }
 
-SUPPLIED uint64_t __umoddi3(uint64_t dividend, uint64_t divisor)
+SUPPLIED uwide NAME(__umod, 3)(uwide dividend, uwide divisor)
 {
-  uint64_t remainder;
+  uwide remainder;
 
-  __udivmoddi4(dividend, divisor, &remainder);
+  NAME(__udivmod, 4)(dividend, divisor, &remainder);
   return remainder;
 }
 
-SUPPLIED int64_t __divdi3(int64_t dividend, int64_t divisor)
+SUPPLIED wide NAME(__div, 3)(wide dividend, wide divisor)
 {
-  uint64_t quotient = __udivdi3(magnitude(dividend), magnitude(divisor));
+  uwide quotient = NAME(__udiv, 3)(magnitude(dividend), magnitude(divisor));
 
   return (dividend < 0) != (divisor < 0) ? -quotient : quotient;
 }
 
-SUPPLIED int64_t __moddi3(int64_t dividend, int64_t divisor)
+SUPPLIED wide NAME(__mod, 3)(wide dividend, wide divisor)
 {
-  uint64_t remainder = __umoddi3(magnitude(dividend), magnitude(divisor));
+  uwide remainder = NAME(__umod, 3)(magnitude(dividend), magnitude(divisor));
 
   return dividend < 0 ? -remainder : remainder;
 }

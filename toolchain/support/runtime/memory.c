@@ -19,6 +19,8 @@ __attribute__((weak)) void *memmove(void *to, const void *from, size_t count)
   return to;
 }
 
+#ifdef __i386__
+
 __attribute__((weak)) void *memcpy(void *to, const void *from, size_t count)
 {
   void *target = to;
@@ -34,3 +36,21 @@ __attribute__((weak)) void *memset(void *to, int value, size_t count)
   __asm__ volatile("cld; rep stosb" : "+D"(target), "+c"(count) : "a"(value) : "memory", "cc");
   return to;
 }
+
+#else
+
+__attribute__((weak)) void *memcpy(void *to, const void *from, size_t count)
+{
+  for (size_t i = 0; i < count; i++)
+    ((char *)to)[i] = ((const char *)from)[i];
+  return to;
+}
+
+__attribute__((weak)) void *memset(void *to, int value, size_t count)
+{
+  for (size_t i = 0; i < count; i++)
+    ((char *)to)[i] = value;
+  return to;
+}
+
+#endif

@@ -1,25 +1,28 @@
 /** xv6 for the 32-bit PC, which boots from a block of its own on the first IDE disk. */
 import path from 'node:path';
-import { readSector } from '../../context/products';
 import type { Target } from '../../context/target';
 import { ToolError } from '../../shell/tool';
 import { assemblyPass, readRegister } from './assembly';
 import { perl } from './perl';
-import { readQemuLine } from './qemu';
+import { findKernel, readQemuLine } from './qemu';
 
 const SETTLED_OPTION =
   /^-m(32|arch=.*|tune=.*|no-.*|soft-float|hard-float|80387|general-regs-only|fpmath=387|preferred-stack-boundary=.*)$/;
 
 export const x86: Target = {
+  architecture: 'x86',
   title: '32-bit x86',
   names: { triple: 'i386-elf', format: 'elf32-i386', architecture: 'i386', emulation: 'elf_i386' },
   elf: { machine: 3, wordSize: 4 },
 
   cpuFlags: ['-triple', 'i386-unknown-none-elf', '-target-cpu', 'i686'],
+  // A division by zero stays a fault, at the price of a few bytes. The prelude has the other half.
+  codeFlags: () => ['-fsanitize=integer-divide-by-zero', '-fsanitize-minimal-runtime'],
   prelude: 'x86/prelude.h',
+  habits: { isCharSigned: true, lastArgumentFirst: true, divisionTraps: true },
   machineOption(option) {
     if (option === '-m64')
-      throw new ToolError('-m64 asks for 64-bit code; xv6 Lab runs 32-bit x86');
+      throw new ToolError('-m64 asks for x86-64 code; xv6 Lab runs 32-bit x86 and 64-bit RISC-V');
     if (/^-mregparm=[0-3]$/.test(option)) return option.split('=');
     return SETTLED_OPTION.test(option) ? [] : null;
   },
@@ -32,7 +35,12 @@ export const x86: Target = {
   perl,
   qemu: /^(qemu(-system-(i386|x86_64)|-kvm)?|kvm)(\.exe)?$/,
   readQemuLine,
-  stockMachine: { disks: ['xv6.img', 'fs.img'], cpus: 2, memoryMegabytes: 512 },
-  // The one that follows the boot block on the disk, whatever it is called.
-  isKernel: (program, [bootDisk]) => readSector(program, 0).equals(readSector(bootDisk!, 1)),
+  stockMachine: {
+    boot: 'xv6.img',
+    disks: ['xv6.img', 'fs.img'],
+    legacyVirtio: false,
+    cpus: 2,
+    memoryMegabytes: 512,
+  },
+  findKernel: (boot, buildFolder) => findKernel(x86, boot, buildFolder),
 };

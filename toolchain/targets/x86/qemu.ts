@@ -1,73 +1,49 @@
-/** A tree's `qemu` rule is its own description of the machine that it needs. */
+/** The PC that a tree's QEMU command asks for. */
 import path from 'node:path';
-import type { MachineRequest } from '../../context/target';
-import { statOf } from '../../sandbox/sandbox';
+import { filesBelow } from '../../../common';
+import { isProgramFile, readSector } from '../../context/products';
+import type { MachineRequest, Target } from '../../context/target';
+import { Refusal } from '../../sandbox/problems';
 import { ToolError, type Invocation } from '../../shell/tool';
+import { QemuLine } from '../qemu-line';
 
 const IDE_POSITIONS = 4;
-/** The emulator's limits. */
-const MAX_CPUS = 8;
-const MAX_MEMORY_MEGABYTES = 1024;
-/** QEMU's own, when the command does not say. */
-const DEFAULTS = { cpus: 1, memoryMegabytes: 128 };
-
-/** Any other option is taken to have a value. */
-const SWITCHES =
-  /^-(nographic|S|s|snapshot|no-.*|enable-kvm|curses|daemonize|full-screen|usb|nodefaults|sdl|localtime)$/;
 
 export function readQemuLine(call: Invocation): MachineRequest {
-  const request: MachineRequest = { disks: Array(IDE_POSITIONS).fill(null), ...DEFAULTS };
-  const warn = (message: string): void => call.report({ severity: 'warning', message });
-  const atMost = (limit: number, wanted: number, what: string): number => {
-    if (!(wanted >= 1)) throw new ToolError(`the number of ${what} has to be 1 or more`);
-    if (wanted > limit)
-      warn(`${wanted} ${what} were asked for, and the machine has at most ${limit}`);
-    return Math.min(wanted, limit);
+  const line = new QemuLine(call);
+  const disks: (string | null)[] = Array(IDE_POSITIONS).fill(null);
+  const attach = (file: string, position = disks.indexOf(null)): void => {
+    if (!(position >= 0 && position < IDE_POSITIONS))
+      return line.warn(`${file} is left out: the machine has ${IDE_POSITIONS} IDE positions`);
+    disks[position] = position === 0 ? line.required('the boot disk', file) : line.disk(file);
   };
-  const taken = new Set<number>();
-  const attach = (file: string, position = [0, 1, 2, 3].find((free) => !taken.has(free))): void => {
-    if (position === undefined || !(position >= 0 && position < IDE_POSITIONS)) {
-      return warn(`${file} is left out: the machine has ${IDE_POSITIONS} IDE positions`);
-    }
-    taken.add(position);
-    request.disks[position] = path.posix.resolve(call.cwd, file);
-    if (statOf(call.sandbox.resolve(call.cwd, file))?.isFile()) return;
-    if (position === 0) throw new ToolError(`the boot disk ${file} is missing`);
-    warn(`the disk image ${file} is missing, so a blank disk stands in for it`);
-  };
-
-  for (let at = 1; at < call.argv.length; at++) {
-    const option = call.argv[at].replace(/^--/, '-');
-    if (!option.startsWith('-')) attach(option, 0);
-    if (!option.startsWith('-') || SWITCHES.test(option)) continue;
-    const value = call.argv[++at] ?? '';
-    const field = (name: string): string | undefined =>
-      new RegExp(`(?:^|,)${name}=([^,]*)`).exec(value)?.[1];
-    if (/^-hd[a-d]$/.test(option)) {
-      attach(value, 'abcd'.indexOf(option[3]));
-    } else if (option === '-drive' && field('file') && (field('if') ?? 'ide') === 'ide') {
+  for (const { name, value, field } of line.options) {
+    if (name === '') attach(value, 0);
+    else if (/^-hd[a-d]$/.test(name)) attach(value, 'abcd'.indexOf(name[3]));
+    else if (name === '-drive' && field('file') && (field('if') ?? 'ide') === 'ide')
       attach(field('file')!, field('index') ? Number(field('index')) : undefined);
-    } else if (option === '-smp') {
-      request.cpus = atMost(
-        MAX_CPUS,
-        parseInt(field('cpus') ?? value) || countFromTopology(field),
-        'CPUs',
-      );
-    } else if (option === '-m') {
-      const size = field('size') ?? value;
-      const megabytes = Math.ceil(parseFloat(size) * (/^[\d.]+g/i.test(size) ? 1024 : 1));
-      request.memoryMegabytes = atMost(MAX_MEMORY_MEGABYTES, megabytes, 'MB of memory');
-    }
   }
-  if (!request.disks[0]) {
+  const size = line.size();
+  if (!disks[0]) {
     throw new ToolError(
-      'no IDE disk to boot from; xv6 Lab starts a kernel through its own boot block',
+      'no IDE disk to boot from; xv6 Lab starts an x86 kernel through its own boot block',
     );
   }
-  return request;
+  const count = Math.max(2, disks.findLastIndex(Boolean) + 1);
+  return { boot: disks[0], disks: disks.slice(0, count), legacyVirtio: false, ...size };
 }
 
-function countFromTopology(field: (name: string) => string | undefined): number {
-  const counts = ['sockets', 'cores', 'threads'].map(field).filter((count) => count !== undefined);
-  return counts.length === 0 ? 0 : counts.reduce((product, count) => product * Number(count), 1);
+/** The program that follows the boot block on the disk, whatever it is called. */
+export function findKernel(target: Target, bootDisk: string, root: string): string {
+  const usual = ['kernel', 'kernel/kernel', 'kernel.elf'].map((name) => path.join(root, name));
+  const isProgram = (file: string): boolean => isProgramFile(target, file);
+  const isOnDisk = (file: string): boolean =>
+    isProgram(file) && readSector(file, 0).equals(readSector(bootDisk, 1));
+  const kernel =
+    usual.find(isOnDisk) ??
+    filesBelow(root).find(isOnDisk) ??
+    filesBelow(root).find((file) => /^kernel/.test(path.basename(file)) && isProgram(file));
+  if (!kernel)
+    throw new Refusal(`the build made ${path.basename(bootDisk)}, but no kernel in ELF form`);
+  return kernel;
 }
