@@ -6,3 +6,8 @@ export function digest(...parts: (string | Uint8Array)[]): string {
   for (const part of parts) hash.update(`${part.length}:`).update(part);
   return hash.digest('hex').slice(0, 40);
 }
+
+/** In hexadecimal. Stored state names its files by the first `digits` of one. */
+export function sha256(content: string | Uint8Array, digits?: number): string {
+  return createHash('sha256').update(content).digest('hex').slice(0, digits);
+}

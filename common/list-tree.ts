@@ -16,7 +16,10 @@ export interface TreeListing {
   isCut: boolean;
 }
 
-/** Follows no link, and lists one as a file that is not plain. `ignored` is for more clutter, by name. */
+/**
+ * Follows no link, and lists one as a file that is not plain. `ignored` is for more clutter, by name;
+ * a folder's name ends in a slash.
+ */
 export function listTree(tree: string, ignored?: RegExp, maxDepth = Infinity): TreeListing {
   const listing: TreeListing = { files: [], skipped: [], isCut: false };
   const stateFolder = statePath();
@@ -38,7 +41,8 @@ export function listTree(tree: string, ignored?: RegExp, maxDepth = Infinity): T
     if ((seen += entries.length) > MAX_LISTED) return { ...listing, isCut: true };
     const goesOn = folder.split('/').length <= maxDepth;
     for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      if (CLUTTER.test(entry.name) || ignored?.test(entry.name)) continue;
+      if (CLUTTER.test(entry.name) || ignored?.test(entry.name + (entry.isDirectory() ? '/' : '')))
+        continue;
       const name = folder + entry.name;
       if (!entry.isDirectory()) listing.files.push({ name, isPlain: entry.isFile(), siblings });
       else if (goesOn && path.resolve(tree, name) !== stateFolder) folders.push(`${name}/`);

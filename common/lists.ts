@@ -1,3 +1,5 @@
+import { setImmediate } from 'node:timers/promises';
+
 /** Like `map`, with at most `limit` calls under way at once. */
 export async function mapInParallel<T, R>(
   items: readonly T[],
@@ -42,4 +44,17 @@ export function lastIndexAtOrBelow(
     else high = middle;
   }
   return low - 1;
+}
+
+/** Long enough to cost nothing, short enough that Cancel feels immediate. */
+const TURN_MILLISECONDS = 20;
+
+/** Makes a function to await in a long loop, which now and then lets the process's other work in. */
+export function takingTurns(): () => Promise<void> {
+  let started = Date.now();
+  return async () => {
+    if (Date.now() - started <= TURN_MILLISECONDS) return;
+    await setImmediate();
+    started = Date.now();
+  };
 }

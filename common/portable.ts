@@ -85,3 +85,12 @@ export function filesBelow(folder: string): string[] {
       return entry.isDirectory() ? filesBelow(file) : [file];
     });
 }
+
+/** The paths of what a folder holds: none, if it is missing or cannot be read. */
+export function entriesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).map((name) => path.join(folder, name));
+  } catch {
+    return [];
+  }
+}

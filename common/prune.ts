@@ -7,7 +7,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { statePath } from './app-paths';
 import { digest } from './digest';
-import { isRunning } from './portable';
+import { entriesIn, isRunning } from './portable';
 import { temporarySibling } from './write';
 
 const DAY = 24 * 60 * 60 * 1000;
@@ -110,10 +110,4 @@ function liveHolds(): Set<string> {
   return keys;
 }
 
-function entriesOf(name: string): string[] {
-  try {
-    return fs.readdirSync(statePath(name)).map((entry) => statePath(name, entry));
-  } catch {
-    return [];
-  }
-}
+const entriesOf = (name: string): string[] => entriesIn(statePath(name));

@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, realpathSync, renameSync } from 'node:fs';
 import path from 'node:path';
 import type { ZodType } from 'zod';
 import { statePath } from './app-paths';
+import { sha256 } from './digest';
 import { errorCode } from './errors';
 import { writeFileAtomic } from './write';
 
@@ -76,6 +76,6 @@ function versionOf(file: string): number {
 /** A path below the state folder of one tree, the same by whichever link the tree is reached. */
 export function workspaceStatePath(tree: string, ...parts: string[]): string {
   const real = existsSync(tree) ? realpathSync.native(tree) : path.resolve(tree);
-  const key = createHash('sha256').update(real).digest('hex').slice(0, 16);
-  return statePath('workspaces', key, ...parts);
+
+  return statePath('workspaces', sha256(real, 16), ...parts);
 }

@@ -51,18 +51,6 @@ export class ReportWriter {
   }
 }
 
-export function formatReports(
-  format: ReportFormat,
-  reports: FolderReport[],
-  labId?: string,
-): string {
-  let text = '';
-  const writer = new ReportWriter(format, labId, (more) => (text += more));
-  for (const report of reports) writer.add(report);
-  writer.end();
-  return text;
-}
-
 /** Students choose file names and much of each message, and every format ends up in some terminal. */
 function harmless(report: FolderReport): FolderReport {
   return JSON.parse(JSON.stringify(report), (_, value: unknown) =>

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { readFileSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import {
+  entriesIn,
   readStored,
   workspaceStatePath,
   writeFileAtomic,
@@ -49,10 +50,7 @@ export function openKeptDisks(
     return { file, built, bytes, saved: isKept ? digest(bytes) : original };
   });
   const inUse = slots.flatMap((slot) => (slot ? [slot.file, changesFile(slot.file)] : []));
-  const unused = () =>
-    (existsSync(folder) ? readdirSync(folder) : [])
-      .map((name) => path.join(folder, name))
-      .filter((file) => !inUse.includes(file));
+  const unused = () => entriesIn(folder).filter((file) => !inUse.includes(file));
   const lost = unused()
     .filter((file) => file.endsWith('.img'))
     .map((file) => readStored(changesFile(file), CHANGES));

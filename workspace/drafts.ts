@@ -1,12 +1,12 @@
 /** Copies of unsaved text, kept outside the tree so that a quit or a crash loses none of it. */
-import { createHash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import path from 'node:path';
 import * as z from 'zod';
 import {
+  entriesIn,
   ownFile,
   readStored,
+  sha256,
   targetOfTemporary,
   workspaceStatePath,
   writeFileDurably,
@@ -57,8 +57,8 @@ export async function readDrafts(
   const folder = draftsFolder(tree);
   const drafts: Draft[] = [];
   let damagedIn = null;
-  for (const name of namesIn(folder)) {
-    if (targetOfTemporary(name)) await rm(path.join(folder, name)).catch(() => {});
+  for (const file of entriesIn(folder)) {
+    if (targetOfTemporary(path.basename(file))) await rm(file).catch(() => {});
   }
   for (const file of draftFiles(folder)) {
     const draft = readDraft(file);
@@ -78,19 +78,10 @@ function readDraft(file: string): Draft | null {
 
 /** Those of a later release are left for it. */
 function draftFiles(folder: string): string[] {
-  const files = namesIn(folder).map((name) => path.join(folder, name));
-  return files.filter((file) => {
+  return entriesIn(folder).filter((file) => {
     const usual = /^.*\.json(?=(\.v\d+)?$)/s.exec(file)?.[0];
     return usual !== undefined && ownFile(usual, FORMAT) === file;
   });
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }
 
 function draftsFolder(tree: string): string {
@@ -98,6 +89,5 @@ function draftsFolder(tree: string): string {
 }
 
 function draftFile(tree: string, relative: string): string {
-  const name = createHash('sha256').update(relative).digest('hex').slice(0, 16);
-  return ownFile(path.join(draftsFolder(tree), `${name}.json`), FORMAT);
+  return ownFile(path.join(draftsFolder(tree), `${sha256(relative, 16)}.json`), FORMAT);
 }

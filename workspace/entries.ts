@@ -1,11 +1,8 @@
-/** Making, renaming and finding the files and folders of a tree. Nothing is ever overwritten. */
+/** Making and renaming the files and folders of a tree. Nothing is ever overwritten. */
 import * as fs from 'node:fs/promises';
 import path from 'node:path';
 import { renamePatiently, whyNotPortable, WorkspaceError } from '../common';
-import { explained, ifExists, listFolder, resolveInTree } from './files';
-
-/** Many times the largest course tree. Beyond it, a walk leaves out the deepest files. */
-const WALK_LIMIT = 10_000;
+import { explained, ifExists, resolveInTree } from './files';
 
 /** Like `resolveInTree`, but a link stands for itself, and the tree's own folder is refused. */
 export async function resolveEntry(tree: string, relative: string): Promise<string> {
@@ -48,24 +45,4 @@ async function prepareNewEntry(tree: string, relative: string, renamed?: string)
   if (taken) throw new WorkspaceError(`${taken} already exists`);
   await fs.mkdir(path.dirname(entry), { recursive: true });
   return entry;
-}
-
-/** The files below a folder, without build products and hidden folders. Follows no link. */
-export async function sourceFiles(tree: string, top = ''): Promise<string[]> {
-  const files: string[] = [];
-  const folders = [top];
-  for (const folder of folders) {
-    const listing = listFolder(tree, folder);
-    for (const entry of await (folder === top ? listing : listing.catch(() => []))) {
-      if (files.length + folders.length > WALK_LIMIT) return files;
-      if (entry.isFolder) {
-        if (!isSkippedFolder(entry.name)) folders.push(entry.path);
-      } else if (!entry.isProduct) files.push(entry.path);
-    }
-  }
-  return files;
-}
-
-export function isSkippedFolder(name: string): boolean {
-  return name.startsWith('.') || name === 'node_modules';
 }

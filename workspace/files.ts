@@ -1,5 +1,4 @@
 /** The editor's view of a tree. No path given here, and no link in the tree, leads outside it. */
-import { createHash } from 'node:crypto';
 import { constants } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import path from 'node:path';
@@ -11,6 +10,7 @@ import {
   isInside,
   reasonFor,
   removeLeftovers,
+  sha256,
   targetOfTemporary,
   withLineEnds,
   WorkspaceError,
@@ -81,7 +81,7 @@ export async function readBytes(tree: string, relative: string): Promise<Buffer>
 export function toTextFile(bytes: Uint8Array): TextFile {
   if (isBinary(bytes)) throw new WorkspaceError('it is a binary file');
   const { text, ...format } = decodeText(bytes);
-  return { text: withLineEnds(text, 'lf'), format, version: versionOf(bytes) };
+  return { text: withLineEnds(text, 'lf'), format, version: sha256(bytes) };
 }
 
 /**
@@ -101,7 +101,7 @@ export function saveTextFile(
     if (old) {
       if (!old.isFile()) throw new WorkspaceError('it is not a plain file');
       before = old.size > TEXT_LIMIT_BYTES ? null : await fs.readFile(file);
-      if (version !== null && (!before || versionOf(before) !== version)) {
+      if (version !== null && (!before || sha256(before) !== version)) {
         return { status: 'changed-on-disk' };
       }
       // Renaming would replace even a read-only file.
@@ -112,7 +112,7 @@ export function saveTextFile(
     await writeFileDurably(file, bytes, old?.mode);
     await removeLeftovers(file).catch(() => {});
     onSaved?.(before, bytes);
-    return { status: 'saved', version: versionOf(bytes) };
+    return { status: 'saved', version: sha256(bytes) };
   });
 }
 
@@ -124,10 +124,6 @@ async function readSmallFile(file: string): Promise<Buffer> {
     throw new WorkspaceError(`it is over the editor's limit of ${TEXT_LIMIT_MEGABYTES} MB`);
   }
   return fs.readFile(file);
-}
-
-function versionOf(bytes: Uint8Array): string {
-  return createHash('sha256').update(bytes).digest('hex');
 }
 
 export function ifExists<T>(lookUp: Promise<T>): Promise<T | null> {

@@ -2,7 +2,6 @@
  * A tree's local history, kept outside it. `entries/` has a small file for each save and build, which
  * names texts in `texts/` by their hash, so a text is stored once and damage costs one entry at most.
  */
-import { createHash } from 'node:crypto';
 import * as fs from 'node:fs/promises';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
@@ -11,14 +10,15 @@ import {
   isBinary,
   ownFile,
   readStored,
+  sha256,
   WorkspaceError,
   workspaceStatePath,
   writeFileAtomic,
   writeStored,
   type StoredFormat,
 } from '../common';
-import { sourceFiles } from './entries';
 import { explained, ifExists, readBytes, toTextFile } from './files';
+import { sourceFiles } from './source-files';
 import type { FileChange, HistoryEntry, HistoryReason, TextFile } from './types';
 
 /** Weeks of steady work, in some tens of megabytes. */
@@ -263,6 +263,4 @@ function hashIn({ files }: Stored, file: string): string | undefined {
   return files.find(([path]) => path === file)?.[1];
 }
 
-function hashOf(bytes: Uint8Array): string {
-  return createHash('sha256').update(bytes).digest('hex').slice(0, 24);
-}
+const hashOf = (bytes: Uint8Array): string => sha256(bytes, 24);

@@ -1,7 +1,6 @@
 /** The editor knows only `\n`. A file that mixes line ends gets each line's own back when it is saved. */
-import { createHash } from 'node:crypto';
 import { diffArrays } from 'diff';
-import { withLineEnds, type LineEnds } from '../common';
+import { digest, withLineEnds, type LineEnds } from '../common';
 
 const LINE_END = /\r\n?|\n/g;
 /** Comparing takes time that grows with the square of this. Past it, lines pair off in order. */
@@ -13,8 +12,7 @@ const replaced = new Map<string, string[]>();
 
 /** `text` as it should be written over `old`, the file's present text. New lines end in `usual`. */
 export function keepLineEnds(file: string, old: string, text: string, usual: LineEnds): string {
-  const keyOf = (content: string): string =>
-    `${createHash('sha1').update(withLineEnds(content, 'lf')).digest('hex')} ${file}`;
+  const keyOf = (content: string): string => digest(file, withLineEnds(content, 'lf'));
   const oldEnds = old.match(LINE_END) ?? [];
   const isMixed = oldEnds.some((end) => end !== oldEnds[0]);
   replaced.delete(keyOf(old));

@@ -1,9 +1,17 @@
 /** The files of a tree that are the student's work, as against what builds and editors leave in it. */
 import { readFile, realpath, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { isInside, listTree, MAX_LISTED, reasonFor, WorkspaceError } from '../common';
+import {
+  isInside,
+  listTree,
+  MAX_LISTED,
+  reasonFor,
+  WorkspaceError,
+  type TreeListing,
+} from '../common';
 import { ARCHIVE_LIMITS } from './archives/member';
 import { isBuildProduct } from './build-products';
+import { resolveInTree } from './files';
 
 export interface SourceFile {
   /** From the top of the tree, with forward slashes. */
@@ -12,8 +20,24 @@ export interface SourceFile {
   isExecutable: boolean;
 }
 
-const CLUTTER = /^(\.idea|\.vscode|Thumbs\.db|desktop\.ini|\.gdbinit|\.#.*|#.*#)$/;
+const CLUTTER = /^(\.idea\/|\.vscode\/|Thumbs\.db|desktop\.ini|\.gdbinit|\.#.*|#.*#)$/;
 const ELF_MAGIC = Buffer.from('\x7fELF', 'latin1');
+
+/** As `listTree`, without build products. */
+export function listSources(tree: string, ignored?: RegExp): TreeListing {
+  const listing = listTree(tree, ignored);
+  const files = listing.files.filter(
+    ({ name, siblings }) => !isBuildProduct(path.posix.basename(name), siblings),
+  );
+  return { ...listing, files };
+}
+
+/** The paths of the sources below a folder of the tree, without those in hidden folders. */
+export async function sourceFiles(tree: string, top = ''): Promise<string[]> {
+  const { files, skipped } = listSources(await resolveInTree(tree, top), /^\..*\/$/);
+  if (skipped[0]?.folder === '') throw skipped[0].error;
+  return files.map(({ name }) => path.posix.join(top, name));
+}
 
 /**
  * By name. A file that is not `wanted`, or is larger than `maxBytes`, is never read. Zips, and links
@@ -44,12 +68,11 @@ export async function readSourceFiles(
 
   try {
     const root = await realpath(tree);
-    const listing = listTree(root, CLUTTER);
+    const listing = listSources(root, CLUTTER);
     for (const { error } of listing.skipped) if (error) throw error;
     if (listing.isCut) throw new Error(`it holds more than ${MAX_LISTED} files`);
-    for (const { name, siblings } of listing.files) {
-      if (isBuildProduct(path.posix.basename(name), siblings) || name.endsWith('.zip')) continue;
-      if (wanted(name)) await add(root, name);
+    for (const { name } of listing.files) {
+      if (wanted(name) && !name.endsWith('.zip')) await add(root, name);
     }
   } catch (error) {
     throw new WorkspaceError(`Cannot read ${tree}: ${reasonFor(error)}.`, { cause: error });

@@ -3,8 +3,8 @@ import path from 'node:path/posix';
 import { WorkspaceError } from '../common';
 import { isMakefile, isUserCode, parseFile, SourceText } from '../csource';
 import { isBuildProduct } from './build-products';
-import { sourceFiles } from './entries';
 import { readTextFile } from './files';
+import { sourceFiles } from './source-files';
 import type { TextFile } from './types';
 
 /** xv6's DIRSIZ. */

@@ -1,7 +1,7 @@
 /** Tells which paths of a tree have changed, whoever changed them. */
 import path from 'node:path';
 import { targetOfTemporary } from '../common';
-import { isSkippedFolder } from './entries';
+import { SKIPPED_FOLDERS } from './tree-search';
 
 /** Gathers the steps of one save, or of one `git checkout`, into one report. */
 const SETTLE_MILLISECONDS = 100;
@@ -26,7 +26,12 @@ export async function watchTree(
   function ignored(file: string): boolean {
     const parts = partsOf(file);
     const name = parts.pop()!;
-    if (name === '.git' || targetOfTemporary(name) || parts.some(isSkippedFolder)) return true;
+    if (
+      name === '.git' ||
+      targetOfTemporary(name) ||
+      parts.some((part) => SKIPPED_FOLDERS.test(part))
+    )
+      return true;
     if (folders.size < MAX_FOLDERS) folders.add(parts.join('/'));
     return !folders.has(parts.join('/'));
   }

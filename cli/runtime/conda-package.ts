@@ -1,11 +1,10 @@
 /** Takes files from conda-forge's packages, with no need for conda itself. */
-import { createHash } from 'node:crypto';
 import { mkdir, rename } from 'node:fs/promises';
 import path from 'node:path';
 import { unzipSync } from 'fflate';
 import { Decompress } from 'fzstd';
 import { extract } from 'tar';
-import { makeFolder, reasonFor } from '../../common';
+import { makeFolder, reasonFor, sha256 } from '../../common';
 import { SetupError } from '../messages';
 
 export interface CondaPackage {
@@ -29,7 +28,9 @@ export async function installFromConda(packages: CondaPackage[], target: string)
     for (const pinned of packages) {
       const archive = await download(pinned);
       try {
-        check(archive, pinned);
+        const found = sha256(archive);
+        if (found !== pinned.sha256)
+          throw new Error(`its checksum is ${found}, but should be ${pinned.sha256}`);
         unpack(archive, Object.values(pinned.files), scratch);
         for (const [to, from] of Object.entries(pinned.files)) {
           await mkdir(path.dirname(path.join(folder, to)), { recursive: true });
@@ -67,11 +68,6 @@ async function download({ name }: CondaPackage): Promise<Buffer> {
     clearTimeout(watchdog);
     stall.abort();
   }
-}
-
-function check(archive: Buffer, { sha256 }: CondaPackage): void {
-  const found = createHash('sha256').update(archive).digest('hex');
-  if (found !== sha256) throw new Error(`its checksum is ${found}, but should be ${sha256}`);
 }
 
 /** A `.conda` file is a zip, in which `pkg-NAME.tar.zst` has the contents. */

@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { decodeText, isBinary, withLineEnds } from '../../common';
+import { decodeText, isBinary, sha256, withLineEnds } from '../../common';
 import {
   readSettings,
   readSourceFiles,
@@ -26,20 +25,16 @@ export class Fingerprints {
   /** Takes the files to be as they were last read. */
   async withEdits(unsaved: UnsavedTexts): Promise<string> {
     const hashes = new Map(await (this.onDisk ??= this.hashFiles()));
-    for (const [name, text] of Object.entries(unsaved)) hashes.set(name, hash(text));
+    for (const [name, text] of Object.entries(unsaved)) hashes.set(name, sha256(text));
     const variables = Object.entries(readSettings(this.tree).variables);
     const byName = ([a]: string[], [b]: string[]) => (a < b ? -1 : 1);
-    return hash(JSON.stringify([[...hashes].sort(byName), variables.sort(byName)]));
+    return sha256(JSON.stringify([[...hashes].sort(byName), variables.sort(byName)]));
   }
 
   private async hashFiles(): Promise<[string, string][]> {
     return (await readSourceFiles(this.tree)).map(({ name, bytes }) => {
       const isText = bytes.length <= TEXT_LIMIT_MEGABYTES * 2 ** 20 && !isBinary(bytes);
-      return [name, hash(isText ? withLineEnds(decodeText(bytes).text, 'lf') : bytes)];
+      return [name, sha256(isText ? withLineEnds(decodeText(bytes).text, 'lf') : bytes)];
     });
   }
-}
-
-function hash(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { handIn } from '../../labs';
-import { formatReports } from '../../labs/reports';
+import { ReportWriter } from '../../labs/reports';
 import { runCli } from '../support/cli';
 import { editFile, tempFolder } from '../support/folders';
 import { starterCopy } from '../support/starter';
@@ -88,3 +88,11 @@ test("gives no grade when the host's time runs out, or for a fault of our own", 
   expect(JSON.parse(stdout)).toMatchObject([{ status: 'fault', score: null }]);
   expect(status).toBe(4);
 });
+
+function formatReports(format, reports) {
+  let text = '';
+  const writer = new ReportWriter(format, undefined, (more) => (text += more));
+  for (const report of reports) writer.add(report);
+  writer.end();
+  return text;
+}

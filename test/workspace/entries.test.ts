@@ -2,7 +2,8 @@ import { readdirSync, renameSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { readDrafts, writeDraft } from '../../workspace/drafts';
-import { createEntry, renameEntry, sourceFiles } from '../../workspace/entries';
+import { createEntry, renameEntry } from '../../workspace/entries';
+import { sourceFiles } from '../../workspace/source-files';
 import { tempFolder } from '../support/folders';
 
 test('no new name replaces a file, or would be unfit on another system', async () => {

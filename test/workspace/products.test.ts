@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { sourceFiles } from '../../workspace/entries';
 import { TreeTexts } from '../../workspace/search/tree-texts';
-import { readSourceFiles } from '../../workspace/source-files';
+import { readSourceFiles, sourceFiles } from '../../workspace/source-files';
 import { tempFolder } from '../support/folders';
 
 const OWN = `Makefile _notes bootloader.asm data.img initcode.S kernel_notes.asm notes.d plan.a

@@ -1,9 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { takingTurns } from '../../common';
 import { LIMITS, MEGABYTE } from '../sandbox/limits';
 import { Refusal } from '../sandbox/problems';
-
-/** Long enough to cost nothing, short enough that Cancel feels immediate. */
-const SLICE_MILLISECONDS = 20;
 
 const figure = (count: number): string => count.toLocaleString('en-US');
 
@@ -15,7 +12,7 @@ export class Budget {
   private work = 0;
   private writtenBytes = 0;
   private writtenFiles = 0;
-  private sliceStart = Date.now();
+  private readonly giveWay = takingTurns();
 
   countCommand(): void {
     if (++this.commands <= LIMITS.commands) return;
@@ -65,10 +62,7 @@ export class Budget {
 
   /** Lets the process hear of a cancellation during a long computation, and throws if it has. */
   async breathe(signal: AbortSignal): Promise<void> {
-    if (Date.now() - this.sliceStart > SLICE_MILLISECONDS) {
-      await nextTurn();
-      this.sliceStart = Date.now();
-    }
+    await this.giveWay();
     signal.throwIfAborted();
   }
 }

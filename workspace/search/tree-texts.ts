@@ -1,24 +1,22 @@
 /** The text of a whole tree as the student sees it: the disk, with unsaved text laid over it. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import {
   decodeText,
   isBinary,
-  listTree,
   MAX_LISTED,
   reasonFor,
+  takingTurns,
   withLineEnds,
   WorkspaceError,
 } from '../../common';
 import { SourceText } from '../../csource';
-import { isBuildProduct } from '../build-products';
 import { TEXT_LIMIT_MEGABYTES } from '../files';
+import { listSources } from '../source-files';
 import type { UnsavedTexts } from './types';
 
 const MAX_MEGABYTES = 128;
-/** The process also builds, so a long first reading lets other work in this often. */
-const TURN_MILLISECONDS = 20;
+
 /** Time stamps are coarse: a file this new could change again without its own changing. */
 const SETTLED_MILLISECONDS = 50;
 
@@ -47,17 +45,17 @@ export class TreeTexts {
 
   private async readNow(unsaved: UnsavedTexts): Promise<Snapshot> {
     const texts = new Map<string, SourceText>();
-    const listing = listTree(this.tree);
+    const listing = listSources(this.tree);
     const top = listing.skipped.find(({ folder }) => folder === '');
     if (top) throw new WorkspaceError(`Cannot read ${this.tree}: ${reasonFor(top.error)}.`);
     if (listing.isCut) throw tooLarge(`${MAX_LISTED} files`);
     const skipped = listing.skipped.map(({ folder }) => folder);
     const disk: typeof this.disk = new Map();
     let characters = 0;
-    let turnStarted = performance.now();
-    for (const { name, isPlain, siblings } of listing.files) {
+    const breathe = takingTurns();
+    for (const { name, isPlain } of listing.files) {
       // A link leads to a file that is listed anyway, out of the tree, or in a loop.
-      if (!isPlain || isBuildProduct(path.posix.basename(name), siblings)) continue;
+      if (!isPlain) continue;
       const entry = this.load(name);
       disk.set(name, entry);
       if (entry.content === 'skipped') skipped.push(name);
@@ -66,10 +64,7 @@ export class TreeTexts {
         characters += entry.content.text.length;
       }
       if (characters > MAX_MEGABYTES * 2 ** 20) throw tooLarge(`${MAX_MEGABYTES} MB of text`);
-      if (performance.now() - turnStarted > TURN_MILLISECONDS) {
-        await setImmediate();
-        turnStarted = performance.now();
-      }
+      await breathe();
     }
     for (const [name, text] of Object.entries(unsaved)) texts.set(name, this.sourceOf(name, text));
     this.disk = disk;

@@ -1,5 +1,5 @@
 /** Finding one's way in a tree. It reads the sources alone, so it works on a tree that does not build. */
-import { setImmediate } from 'node:timers/promises';
+import { takingTurns } from '../../common';
 import { isGlobal, languageOf, parseFile, SourceText, type Declaration } from '../../csource';
 import { matchAt } from '../search/search';
 import type { Snapshot } from '../search/tree-texts';
@@ -12,21 +12,16 @@ import type { CallHelp, Completion, OutlineItem, Place, SymbolInfo, SymbolListin
 
 export type * from './types';
 
-/** The process also builds, so a first parse of a large tree lets other work in this often. */
-const TURN_MILLISECONDS = 20;
-
 export class Symbols {
   private constructor(private readonly program: Program) {}
 
   /** Parses only the files that an earlier snapshot did not have as they are now. */
   static async of({ texts }: Snapshot): Promise<Symbols> {
     const sources = [...texts.values()].filter(({ path }) => languageOf(path));
-    let turnStarted = performance.now();
+    const breathe = takingTurns();
     for (const source of sources) {
       parseFile(source);
-      if (performance.now() - turnStarted < TURN_MILLISECONDS) continue;
-      await setImmediate();
-      turnStarted = performance.now();
+      await breathe();
     }
     return new Symbols(new Program(sources));
   }

@@ -52,16 +52,13 @@ export function numbersFor(
 export type RoleTrial = Omit<Trial, 'numbers' | 'call'> & { variant?: number };
 
 /** Tests the call that plays a role, or fails because none does. */
-export async function testCall(
-  submission: Submission,
-  role: Role,
-  trial: RoleTrial,
-  judge: (run: Run, calls: Calls) => void,
-): Promise<void> {
-  const calls = await callsOf(submission);
-  const call = requireCall(submission, calls, role);
-  const numbers = numbersFor(submission, calls.names, trial.variant);
-  await submission.test({ ...trial, call, numbers }, (run) => judge(run, calls));
+export function testCall(role: Role, trial: RoleTrial, judge: (run: Run, calls: Calls) => void) {
+  return async (submission: Submission): Promise<void> => {
+    const calls = await callsOf(submission);
+    const call = requireCall(submission, calls, role);
+    const numbers = numbersFor(submission, calls.names, trial.variant);
+    await submission.test({ ...trial, call, numbers }, (run) => judge(run, calls));
+  };
 }
 
 export function requireCall(submission: Submission, calls: Calls, role: Role): string {

@@ -62,15 +62,14 @@ export function statusCheck(role: Collector, points: number): Check {
     id: `${role}-status`,
     title: "Returns the child's pid and delivers its status",
     points,
-    run: (submission) =>
-      testCall(submission, role, trial, (run, calls) => {
-        for (const [i, status] of [42, 0, -1].entries()) {
-          const pid = run.value(`${i + 1} pid`);
-          const call = callText(role, pid, '&status');
-          expectResult(run, i + 1, call, pid, indexHint(role));
-          expectStatus(run, i + 1, call, status, calls, role);
-        }
-      }),
+    run: testCall(role, trial, (run, calls) => {
+      for (const [i, status] of [42, 0, -1].entries()) {
+        const pid = run.value(`${i + 1} pid`);
+        const call = callText(role, pid, '&status');
+        expectResult(run, i + 1, call, pid, indexHint(role));
+        expectStatus(run, i + 1, call, status, calls, role);
+      }
+    }),
   };
 }
 
@@ -86,17 +85,16 @@ export function nullCheck(role: Collector, points: number): Check {
     id: `${role}-null`,
     title: 'Discards the status for a NULL pointer',
     points,
-    run: (submission) =>
-      testCall(submission, role, trial, (run) => {
-        const call = callText(role, run.value('child'), 'NULL');
-        expectResult(run, 1, call, run.value('child'));
-        const word = run.value('word after');
-        if (word === run.value('word before')) return;
-        throw new Wrong(
-          `${call} overwrote the program's own memory at address 0${word === 42 ? ' with 42' : ''}.`,
-          'Address 0 is mapped in xv6, so nothing faults. Store only if the pointer itself is not NULL.',
-        );
-      }),
+    run: testCall(role, trial, (run) => {
+      const call = callText(role, run.value('child'), 'NULL');
+      expectResult(run, 1, call, run.value('child'));
+      const word = run.value('word after');
+      if (word === run.value('word before')) return;
+      throw new Wrong(
+        `${call} overwrote the program's own memory at address 0${word === 42 ? ' with 42' : ''}.`,
+        'Address 0 is mapped in xv6, so nothing faults. Store only if the pointer itself is not NULL.',
+      );
+    }),
   };
 }
 
@@ -112,10 +110,9 @@ export function badPointerCheck(role: Collector, points: number): Check {
     id: `${role}-bad-pointer`,
     title: 'Returns -1 for a bad pointer',
     points,
-    run: (submission) =>
-      testCall(submission, role, trial, (run) => {
-        BAD_ADDRESSES.forEach((what, i) => expectResult(run, i + 1, `Given ${what}, ${role}`, -1));
-      }),
+    run: testCall(role, trial, (run) => {
+      BAD_ADDRESSES.forEach((what, i) => expectResult(run, i + 1, `Given ${what}, ${role}`, -1));
+    }),
   };
 }
 

@@ -35,17 +35,15 @@ export const statusFieldPart: Part = {
       id: 'field-kept',
       title: "A zombie's struct proc holds its status",
       points: 10,
-      run: (submission) =>
-        testCall(
-          submission,
-          'exit',
-          { scenario, did, expected: 'The status in one of its fields.' },
-          (run, calls) => {
-            // If exit stores the wrong value there, that is Part 3's loss alone.
-            if (!statusField(run, 'a', calls) || isUnchanged(run, 'a', calls))
-              throw notStored(run, 'a', calls);
-          },
-        ),
+      run: testCall(
+        'exit',
+        { scenario, did, expected: 'The status in one of its fields.' },
+        (run, calls) => {
+          // If exit stores the wrong value there, that is Part 3's loss alone.
+          if (!statusField(run, 'a', calls) || isUnchanged(run, 'a', calls))
+            throw notStored(run, 'a', calls);
+        },
+      ),
     },
   ],
 };
@@ -58,29 +56,23 @@ export const exitPart: Part = {
       id: 'exit-stores',
       title: 'Stores the status that it is given',
       points: 12,
-      run: (submission) =>
-        testCall(
-          submission,
-          'exit',
-          { scenario, did, expected: '42 in its status field.' },
-          (run, calls) => expectStored(run, ['a'], calls),
-        ),
+      run: testCall('exit', { scenario, did, expected: '42 in its status field.' }, (run, calls) =>
+        expectStored(run, ['a'], calls),
+      ),
     },
     {
       id: 'exit-any-int',
       title: 'Keeps any int, for each process',
       points: 4,
-      run: (submission) =>
-        testCall(
-          submission,
-          'exit',
-          {
-            scenario,
-            did: 'Had three children exit with 42, -7 and 100000, and looked at the three zombies.',
-            expected: 'Each holds its own status.',
-          },
-          (run, calls) => expectStored(run, ['a', 'b', 'c'], calls),
-        ),
+      run: testCall(
+        'exit',
+        {
+          scenario,
+          did: 'Had three children exit with 42, -7 and 100000, and looked at the three zombies.',
+          expected: 'Each holds its own status.',
+        },
+        (run, calls) => expectStored(run, ['a', 'b', 'c'], calls),
+      ),
     },
     {
       id: 'exit-callers',

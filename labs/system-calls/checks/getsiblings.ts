@@ -1,7 +1,7 @@
 /** Part 1. */
 import { type Run, Wrong } from '../../checker/run';
 import type { Submission } from '../../checker/submission';
-import type { Part } from '../../lab';
+import type { Check, Part } from '../../lab';
 import { callsOf, numbersFor, testCall } from './calls';
 import { numbersIn, wronglyListed } from './sibling-list';
 
@@ -21,47 +21,33 @@ export const siblingsPart: Part = {
       id: 'siblings-listed',
       title: 'Prints the pid of every sibling',
       points: 10,
-      run: (submission) =>
-        testList(submission, { did, expected: 'The pids of all five on the console.' }, (list) => {
-          if (list.missing.length === 0) return;
-          const hint = 'Look at every slot of the table, and do not stop at the first match.';
-          throw new Wrong(`It left out ${pids(list.missing)}. ${list.shown}`, hint);
-        }),
+      run: testList({ did, expected: 'The pids of all five on the console.' }, (list) => {
+        if (list.missing.length === 0) return;
+        const hint = 'Look at every slot of the table, and do not stop at the first match.';
+        throw new Wrong(`It left out ${pids(list.missing)}. ${list.shown}`, hint);
+      }),
     },
     {
       id: 'siblings-not-caller',
       title: 'Leaves out the caller',
       points: 5,
-      run: (submission) =>
-        testList(
-          submission,
-          { did, expected: "A list without the caller's own pid." },
-          (list, run) => {
-            if (!list.strays.includes(run.value('caller'))) return;
-            const hint = 'The caller has the same parent as its siblings, so skip it on purpose.';
-            throw new Wrong(
-              `It listed the caller, pid ${run.value('caller')}. ${list.shown}`,
-              hint,
-            );
-          },
-        ),
+      run: testList({ did, expected: "A list without the caller's own pid." }, (list, run) => {
+        if (!list.strays.includes(run.value('caller'))) return;
+        const hint = 'The caller has the same parent as its siblings, so skip it on purpose.';
+        throw new Wrong(`It listed the caller, pid ${run.value('caller')}. ${list.shown}`, hint);
+      }),
     },
     {
       id: 'siblings-not-relatives',
       title: 'Leaves out cousins and other relatives',
       points: 5,
-      run: (submission) =>
-        testList(
-          submission,
-          { did, expected: "Only children of the caller's parent." },
-          (list, run) => {
-            const listed = RELATIVES.filter((who) => list.strays.includes(run.value(who)));
-            if (listed.length === 0) return;
-            const names = listed.map((who) => `${who} (pid ${run.value(who)})`).join(', ');
-            const hint = "Compare each process's parent with the caller's parent.";
-            throw new Wrong(`It listed the caller's ${names}. ${list.shown}`, hint);
-          },
-        ),
+      run: testList({ did, expected: "Only children of the caller's parent." }, (list, run) => {
+        const listed = RELATIVES.filter((who) => list.strays.includes(run.value(who)));
+        if (listed.length === 0) return;
+        const names = listed.map((who) => `${who} (pid ${run.value(who)})`).join(', ');
+        const hint = "Compare each process's parent with the caller's parent.";
+        throw new Wrong(`It listed the caller's ${names}. ${list.shown}`, hint);
+      }),
     },
     {
       id: 'siblings-not-freed',
@@ -75,19 +61,15 @@ export const siblingsPart: Part = {
           expected: 'Nothing for a slot that holds no process.',
           variant: WITH_FREED_SLOT,
         };
-        await testList(
-          submission,
-          canFree ? trial : { ...trial, did, variant: PLAIN },
-          (list, run) => {
-            const isFreed = canFree && !run.process('before', run.value('ended'));
-            const stray = list.strays.find(
-              (pid) => pid === 0 || (isFreed && pid === run.value('ended')),
-            );
-            if (stray === undefined) return;
-            const hint = 'Skip slots whose state is UNUSED: their other fields mean nothing.';
-            throw new Wrong(`It listed a free slot, as pid ${stray}. ${list.shown}`, hint);
-          },
-        );
+        await testList(canFree ? trial : { ...trial, did, variant: PLAIN }, (list, run) => {
+          const isFreed = canFree && !run.process('before', run.value('ended'));
+          const stray = list.strays.find(
+            (pid) => pid === 0 || (isFreed && pid === run.value('ended')),
+          );
+          if (stray === undefined) return;
+          const hint = 'Skip slots whose state is UNUSED: their other fields mean nothing.';
+          throw new Wrong(`It listed a free slot, as pid ${stray}. ${list.shown}`, hint);
+        })(submission);
       },
     },
   ],
@@ -127,11 +109,10 @@ function readList(run: Run): List {
 
 /** Leaving the wrong processes out earns nothing while there is no list at all. */
 function testList(
-  submission: Submission,
   trial: { did: string; expected: string; variant?: number },
   judge: (list: List, run: Run) => void,
-): Promise<void> {
-  return testCall(submission, 'getsiblings', { ...trial, scenario: 'siblings' }, (run) => {
+): Check['run'] {
+  return testCall('getsiblings', { ...trial, scenario: 'siblings' }, (run) => {
     const list = readList(run);
     if (list.missing.length === list.siblings.length) {
       throw new Wrong(`It listed none of its siblings, ${pids(list.siblings)}. ${list.shown}`);

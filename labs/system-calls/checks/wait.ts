@@ -34,35 +34,33 @@ export const waitPart: Part = {
       id: 'wait-blocks',
       title: 'Blocks until a child ends',
       points: 3,
-      run: (submission) =>
-        testCall(submission, 'wait', CROWD, (run, calls) => {
-          const turns = [1, 2, 3, 4];
-          const waiting = new Map(turns.map((n) => [run.value(`${n} pid`), 10 * n]));
-          for (const n of turns) {
-            const pid = run.value(`${n} result`);
-            const status = waiting.get(pid);
-            if (status === undefined) {
-              const left = [...waiting.keys()].join(', ');
-              throw new Wrong(`wait returned ${pid}, when the children to collect were ${left}.`);
-            }
-            // A status that is never delivered has been charged for already.
-            if (run.value(`${n} status`) !== UNTOUCHED && calls.statusArrives) {
-              expectStatus(run, n, `For pid ${pid}, wait`, status, calls, 'wait');
-            }
-            waiting.delete(pid);
+      run: testCall('wait', CROWD, (run, calls) => {
+        const turns = [1, 2, 3, 4];
+        const waiting = new Map(turns.map((n) => [run.value(`${n} pid`), 10 * n]));
+        for (const n of turns) {
+          const pid = run.value(`${n} result`);
+          const status = waiting.get(pid);
+          if (status === undefined) {
+            const left = [...waiting.keys()].join(', ');
+            throw new Wrong(`wait returned ${pid}, when the children to collect were ${left}.`);
           }
-        }),
+          // A status that is never delivered has been charged for already.
+          if (run.value(`${n} status`) !== UNTOUCHED && calls.statusArrives) {
+            expectStatus(run, n, `For pid ${pid}, wait`, status, calls, 'wait');
+          }
+          waiting.delete(pid);
+        }
+      }),
     },
     {
       id: 'wait-no-children',
       title: 'Returns -1 when there are no children',
       points: 2,
-      run: (submission) =>
-        testCall(submission, 'wait', CHILDLESS, (run) => {
-          expectResult(run, 1, 'With no children, wait', -1);
-          expectResult(run, 2, 'With one child, wait', run.value('child'));
-          expectResult(run, 3, 'With that child collected, wait', -1);
-        }),
+      run: testCall('wait', CHILDLESS, (run) => {
+        expectResult(run, 1, 'With no children, wait', -1);
+        expectResult(run, 2, 'With one child, wait', run.value('child'));
+        expectResult(run, 3, 'With that child collected, wait', -1);
+      }),
     },
     nullCheck('wait', 4),
     badPointerCheck('wait', 3),

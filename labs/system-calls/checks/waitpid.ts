@@ -69,55 +69,51 @@ export const waitpidPart: Part = {
       id: 'waitpid-chosen',
       title: 'Collects the child that it is asked for',
       points: 3,
-      run: (submission) =>
-        testCall(submission, 'waitpid', CHOSEN_ORDER, (run) => {
-          const children = ['b', 'c', 'a'].map((name) => run.value(name));
-          children.forEach((pid, i) => {
-            const hint = children.includes(run.value(`${i + 1} result`))
-              ? IGNORES_PID
-              : indexHint('waitpid');
-            expectResult(run, i + 1, `waitpid(${pid}, &status, 0)`, pid, hint);
-          });
-        }),
+      run: testCall('waitpid', CHOSEN_ORDER, (run) => {
+        const children = ['b', 'c', 'a'].map((name) => run.value(name));
+        children.forEach((pid, i) => {
+          const hint = children.includes(run.value(`${i + 1} result`))
+            ? IGNORES_PID
+            : indexHint('waitpid');
+          expectResult(run, i + 1, `waitpid(${pid}, &status, 0)`, pid, hint);
+        });
+      }),
     },
     {
       id: 'waitpid-blocks',
       title: 'Blocks until that child ends',
       points: 2,
-      run: (submission) =>
-        testCall(submission, 'waitpid', SLOW_CHILD, (run) => {
-          const child = run.value('child');
-          const hint =
-            tookAnother(run, 1, child) ??
-            'Where the child has not ended, sleep as wait does, and search again after every wakeup.';
-          expectResult(run, 1, `waitpid(${child}, &status, 0)`, child, hint);
-        }),
+      run: testCall('waitpid', SLOW_CHILD, (run) => {
+        const child = run.value('child');
+        const hint =
+          tookAnother(run, 1, child) ??
+          'Where the child has not ended, sleep as wait does, and search again after every wakeup.';
+        expectResult(run, 1, `waitpid(${child}, &status, 0)`, child, hint);
+      }),
     },
     {
       id: 'waitpid-no-such-pid',
       title: 'Returns -1 for a pid that does not exist',
       points: 2,
-      run: (submission) =>
-        testCall(submission, 'waitpid', NO_SUCH_PID, (run) => {
-          expectResult(run, 1, 'With no children, waitpid(9999, &status, 0)', -1);
-          expectResult(
-            run,
-            2,
-            'With two children, waitpid(9999, &status, 0)',
-            -1,
-            tookAnother(run, 2, 9999),
-          );
-          const call = `waitpid(${run.value('child')}, &status, 0)`;
-          expectResult(run, 3, call, run.value('child'), indexHint('waitpid'));
-          expectResult(run, 4, `A second ${call}`, -1, 'Free the slot, as wait does.');
-        }),
+      run: testCall('waitpid', NO_SUCH_PID, (run) => {
+        expectResult(run, 1, 'With no children, waitpid(9999, &status, 0)', -1);
+        expectResult(
+          run,
+          2,
+          'With two children, waitpid(9999, &status, 0)',
+          -1,
+          tookAnother(run, 2, 9999),
+        );
+        const call = `waitpid(${run.value('child')}, &status, 0)`;
+        expectResult(run, 3, call, run.value('child'), indexHint('waitpid'));
+        expectResult(run, 4, `A second ${call}`, -1, 'Free the slot, as wait does.');
+      }),
     },
     {
       id: 'waitpid-not-child',
       title: "Returns -1 for a process that is not the caller's child",
       points: 2,
-      run: (submission) =>
-        testCall(submission, 'waitpid', STRANGERS, (run) => expectRefusals(run, 0)),
+      run: testCall('waitpid', STRANGERS, (run) => expectRefusals(run, 0)),
     },
     nullCheck('waitpid', 1),
     badPointerCheck('waitpid', 1),
@@ -139,32 +135,31 @@ export const noHangPart: Part = {
       id: 'nohang-running',
       title: 'Returns 0 while the child runs, and collects it afterwards',
       points: 7,
-      run: (submission) =>
-        testCall(submission, 'waitpid', NO_HANG, (run, calls) => {
-          expectZero(run);
-          const call = `Once the child had ended, waitpid(${run.value('child')}, &status, 1)`;
-          expectResult(
-            run,
-            2,
-            call,
-            run.value('child'),
-            tookAnother(run, 2, run.value('child')) ?? 'Look for a zombie before giving up with 0.',
-          );
-          if (calls.statusArrives) expectStatus(run, 2, call, 42, calls, 'waitpid');
-        }),
+      run: testCall('waitpid', NO_HANG, (run, calls) => {
+        expectZero(run);
+        const call = `Once the child had ended, waitpid(${run.value('child')}, &status, 1)`;
+        expectResult(
+          run,
+          2,
+          call,
+          run.value('child'),
+          tookAnother(run, 2, run.value('child')) ?? 'Look for a zombie before giving up with 0.',
+        );
+        if (calls.statusArrives) expectStatus(run, 2, call, 42, calls, 'waitpid');
+      }),
     },
     {
       id: 'nohang-not-child',
       title: 'Still returns -1 when there is no such child',
       points: 3,
       async run(submission) {
-        await testCall(submission, 'waitpid', WORKS_AT_ALL, expectZero);
+        await testCall('waitpid', WORKS_AT_ALL, expectZero)(submission);
         const trial = {
           ...STRANGERS,
           did: `${STRANGERS.did} Each call had WNOHANG.`,
           variant: WNOHANG,
         };
-        await testCall(submission, 'waitpid', trial, (run) => expectRefusals(run, WNOHANG));
+        await testCall('waitpid', trial, (run) => expectRefusals(run, WNOHANG))(submission);
       },
     },
   ],
