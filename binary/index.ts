@@ -3,7 +3,7 @@ export type { AddressRange } from './dwarf/address-lists';
 export * from './dwarf/c-type';
 export type { FrameConvention } from './dwarf/call-frames';
 export * from './dwarf/debug-info';
-export { type FrameAccess, readPlace } from './dwarf/expression';
+export { type FrameAccess, integerBytes, readPlace } from './dwarf/expression';
 export * from './dwarf/format-value';
 export * from './dwarf/source-map';
 export { floatIn, littleEndian } from './elf/byte-reader';

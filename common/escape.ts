@@ -32,6 +32,6 @@ export function escapeText(text: string): string {
 }
 
 /** A negative value is a signed 32-bit word, as the trace keeps them. */
-export function hex(value: number): string {
-  return `0x${(value < 0 ? value >>> 0 : value).toString(16)}`;
+export function hex(value: number | bigint): string {
+  return `0x${(typeof value === 'number' && value < 0 ? value >>> 0 : value).toString(16)}`;
 }

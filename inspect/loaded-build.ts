@@ -4,6 +4,7 @@ import { SourceTree } from '../csource';
 import type { Preloaded } from '../emulator';
 import type { BuildProducts } from '../toolchain/types';
 import type { Architecture } from './arch/architecture';
+import { riscv } from './arch/riscv';
 import { x86 } from './arch/x86';
 import { CallTable } from './calls/call-table';
 
@@ -24,7 +25,9 @@ export interface LoadedBuild {
   memoryMegabytes: number;
 }
 
-/** That of every build and every saved trace. This file alone chooses an architecture. */
+/** This file alone chooses an architecture. */
+export const ARCHITECTURES = { x86, riscv };
+/** That of a saved trace that names none. */
 export const DEFAULT_ARCHITECTURE = x86;
 
 export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
@@ -41,7 +44,7 @@ export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
   ]);
   const { cpus, memoryMegabytes, legacyVirtio } = products;
   const calls = new CallTable(SourceTree.inFolder(products.buildFolder));
-  const arch = DEFAULT_ARCHITECTURE;
+  const arch = ARCHITECTURES[products.architecture];
   const syscallCause = arch.syscalls.cause(calls.constants);
   return {
     arch,

@@ -18,7 +18,7 @@ export interface NamedWord {
 }
 
 /** `control` and `space` registers belong to the CPU and not to a frame; `space` names the page table. */
-export type RegisterKind = 'integer' | 'pointer' | 'code' | 'flags' | 'control' | 'space';
+export type RegisterKind = 'integer' | 'pointer' | 'code' | 'float' | 'flags' | 'control' | 'space';
 
 /** One more fact about what went wrong, such as what one process is waiting for. */
 export interface Note {
@@ -334,38 +334,4 @@ export interface FileProgress {
   signal?: AbortSignal;
   /** From 0 to 1. */
   onProgress?(fraction: number): void;
-}
-
-export interface DrawnWord {
-  address: number;
-  /** Null where nothing has been put yet, or it has been taken off again. */
-  value: number | null;
-  /** A field, an argument, a variable or `return address`; may be empty. */
-  label: string;
-  /** What is written beside it: who pushed it, whose frame holds it, or how far up the stack it is. */
-  owner: string | null;
-  /** Set for the two words of a trap frame that are drawn in their own ways. */
-  role?: 'saved-sp' | 'cause';
-  /** What this stage is about: the call's number, the word that `argint` reads, or the result. */
-  mark: 'number' | 'argument' | 'result' | null;
-}
-
-export interface StageStory {
-  title: string;
-  explanation: string;
-}
-
-/** The machine at one stage of a system call. The three drawings run from low addresses to high. */
-export interface StageDrawing {
-  /** What the architecture calls the CPU's mode. */
-  modeName: string;
-  wordSize: number;
-  pc: NamedWord;
-  sp: NamedWord;
-  /** The registers that carry the call's number and its result, with what each carries now. */
-  carriers: (NamedWord & { holds: 'number' | 'result' | null })[];
-  userStack: DrawnWord[];
-  trapFrame: DrawnWord[];
-  /** What lies below the trap frame. */
-  kernelStack: DrawnWord[];
 }

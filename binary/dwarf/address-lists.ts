@@ -90,10 +90,12 @@ function readOldList(unit: Unit, offset: number, layout: typeof RANGES): ListIte
   const reader = new ByteReader(unit.elf.section(layout.oldSection), offset);
   const items: ListItem[] = [];
   let base = unit.root?.number(At.lowPc) ?? 0;
+  const size = unit.addressSize;
   for (;;) {
-    const [start, end] = [reader.u32(), reader.u32()];
+    const [start, end] = [reader.unsigned(size), reader.unsigned(size)];
     if (start === 0 && end === 0) return items;
-    if (start === 0xffffffff) {
+    // All ones, which in 64 bits round up on both sides alike.
+    if (start === 256 ** size - 1) {
       base = end;
       continue;
     }
@@ -106,6 +108,7 @@ function readNewList(unit: Unit, offset: number, layout: typeof RANGES): ListIte
   const reader = new ByteReader(unit.elf.section(layout.section), offset);
   const items: ListItem[] = [];
   let base = unit.root?.number(At.lowPc) ?? 0;
+  const address = (): number => reader.unsigned(unit.addressSize);
   const indexed = (): number => unit.indexedAddress(reader.uleb());
   const add = (start: number, end: number): void => {
     const expression = layout.hasExpressions ? reader.bytes(reader.uleb()) : NO_EXPRESSION;
@@ -121,7 +124,7 @@ function readNewList(unit: Unit, offset: number, layout: typeof RANGES): ListIte
         base = indexed();
         break;
       case 'base':
-        base = reader.u32();
+        base = address();
         break;
       case 'index-index':
         add(indexed(), indexed());
@@ -136,10 +139,10 @@ function readNewList(unit: Unit, offset: number, layout: typeof RANGES): ListIte
         add(0, Infinity);
         break;
       case 'start-end':
-        add(reader.u32(), reader.u32());
+        add(address(), address());
         break;
       case 'start-length':
-        addWithLength(reader.u32());
+        addWithLength(address());
         break;
       default:
         throw new DamagedDataError('unknown kind of list entry');

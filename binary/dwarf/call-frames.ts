@@ -5,6 +5,8 @@ import { evaluate, readPlace, type FrameAccess, type Place } from './expression'
 /** How an architecture's registers, by DWARF's numbers, pass from a frame to its caller. */
 export interface FrameConvention {
   sp: number;
+  /** Where a frame keeps its pc, which need not be a register of DWARF's. */
+  pc: number;
   /** How many registers, from 0, a frame may have values for. */
   unwound: number;
   /** A function that does not save one of these has not changed it. */
@@ -15,6 +17,8 @@ export interface FrameConvention {
 interface Common {
   codeScale: number;
   dataScale: number;
+  /** The register whose rule gives the return address: the pc itself, or the one that a call sets. */
+  returnColumn: number;
   /** In .eh_frame: whether addresses are relative to where they are stored. */
   relative: boolean;
   augmented: boolean;
@@ -54,40 +58,53 @@ export class CallFrames {
   unwind(
     pc: number,
     frame: Pick<FrameAccess, 'register' | 'read'>,
-    arch: { wordSize: number; registers: FrameConvention },
-  ): (number | null)[] | null {
-    const { sp, unwound, preserved } = arch.registers;
+    convention: FrameConvention,
+  ): (bigint | null)[] | null {
+    const { wordSize } = this.elf;
     this.descriptions ??= ['.debug_frame', '.eh_frame'].flatMap((name) => this.readSection(name));
     const description = this.descriptions.find(({ start, end }) => pc >= start && pc < end);
     const rules = description && unlessDamaged(null, () => rulesAt(description, pc));
-    if (!rules) return null;
+    if (!description || !rules) return null;
 
     const access: FrameAccess = { ...frame, callFrameAddress: () => null };
-    const run = (expression: Uint8Array, initial?: number): Place =>
-      evaluate(expression, { ...access, frameBase: () => null, indexedAddress: () => 0 }, initial);
+    const run = (expression: Uint8Array, initial?: bigint): Place =>
+      evaluate(
+        expression,
+        { ...access, addressSize: wordSize, frameBase: () => null, indexedAddress: () => 0 },
+        initial,
+      );
     const { base, saved } = rules;
-    let cfa: number;
+    let cfa: bigint;
     if (base instanceof Uint8Array) {
       const place = run(base);
       if (place.kind !== 'memory') return null;
-      cfa = place.address;
+      cfa = BigInt(place.address);
     } else {
       const value = frame.register(base.register);
       if (value === null) return null;
-      cfa = value + base.offset;
+      cfa = BigInt.asUintN(8 * wordSize, value + BigInt(base.offset));
     }
 
-    return Array.from({ length: unwound }, (_, number) => {
+    const { returnColumn } = description.common;
+    return Array.from({ length: convention.unwound }, (_, at) => {
+      if (at === convention.sp) return cfa;
+      const number = at === convention.pc ? returnColumn : at;
       const rule = saved[number];
-      if (number === sp) return cfa;
-      if (rule === undefined) return preserved.includes(number) ? frame.register(number) : null;
+      if (rule === undefined) {
+        // A leaf function, or one whose prologue has not got that far, has its return address in place.
+        const isInPlace =
+          number === returnColumn
+            ? number !== convention.pc
+            : convention.preserved.includes(number);
+        return isInPlace ? frame.register(number) : null;
+      }
       if (rule === 'lost') return null;
       let place: Place;
-      if (typeof rule === 'number') place = { kind: 'memory', address: cfa + rule };
+      if (typeof rule === 'number') place = { kind: 'memory', address: Number(cfa) + rule };
       else if (rule instanceof Uint8Array) place = run(rule, cfa);
       else place = { kind: 'register', register: rule.register };
-      const bytes = readPlace(place, arch.wordSize, access);
-      return bytes && Number(littleEndian(bytes));
+      const bytes = readPlace(place, wordSize, access);
+      return bytes && littleEndian(bytes);
     });
   }
 
@@ -109,8 +126,12 @@ export class CallFrames {
         }
         const common = commons.get(isEh ? offset + 4 - id : id);
         if (!common) continue;
-        const start = (record.u32() + (common.relative ? section.address + offset + 8 : 0)) >>> 0;
-        const end = start + record.u32();
+        // Compilers give a relative address 32 bits on every machine.
+        const size = common.relative ? 4 : this.elf.wordSize;
+        const start = common.relative
+          ? (section.address + offset + 8 + record.signed(size)) % 256 ** this.elf.wordSize
+          : record.unsigned(size);
+        const end = start + record.unsigned(size);
         if (common.augmented) record.bytes(record.uleb());
         descriptions.push({ start, end, common, program: record.rest() });
       }
@@ -124,11 +145,11 @@ function readCommon(record: ByteReader): Common {
   const augmentation = record.string();
   if (version >= 4) record.bytes(2); // The sizes of an address and of a segment.
   const [codeScale, dataScale] = [record.uleb(), record.sleb()];
-  record.uleb(); // The column of the return address, which is always the pc's.
+  const returnColumn = record.uleb();
   const augmented = augmentation.startsWith('z');
   const data = augmented ? record.bytes(record.uleb()) : [];
   const relative = augmentation === 'zR' && (data[0] & 0x70) === POINTER_RELATIVE;
-  return { codeScale, dataScale, relative, augmented, program: record.rest() };
+  return { codeScale, dataScale, returnColumn, relative, augmented, program: record.rest() };
 }
 
 function rulesAt({ start, common, program }: Description, pc: number): Rules {

@@ -15,6 +15,8 @@ export interface Variable {
   name: string;
   type: CType;
   isParameter: boolean;
+  /** The line that declares it. */
+  line: number | null;
   /** Where it is while the code is at `pc`. A global needs neither argument. */
   locate(pc?: number, frame?: FrameAccess): Place;
 }
@@ -213,6 +215,7 @@ export class DebugInfo {
       name: entry.name ?? '',
       type: this.types.read(entry.type),
       isParameter: entry.tag === Tag.formalParameter,
+      line: entry.holderOf(At.declLine).number(At.declLine),
       locate: (pc = 0, frame = NO_FRAME) => locate(entry, owner, pc, frame),
     };
   }
@@ -267,21 +270,28 @@ function isDefinitionOf(tag: number): (entry: Entry) => boolean {
 
 /** `owner` is the real function around the variable, whose frame base its location may use. */
 function locate(entry: Entry, owner: Entry | null, pc: number, frame: FrameAccess): Place {
-  const run = (holder: Entry, attribute: number, frameBase: () => number | null): Place => {
+  const run = (holder: Entry, attribute: number, frameBase: () => bigint | null): Place => {
     const expression = expressionAt(holder, attribute, pc);
     if (!expression) return OPTIMISED_OUT;
-    const indexedAddress = (index: number): number => holder.unit.indexedAddress(index);
-    return evaluate(expression, { ...frame, indexedAddress, frameBase });
+    const { unit } = holder;
+    const indexedAddress = (index: number): number => unit.indexedAddress(index);
+    return evaluate(expression, {
+      ...frame,
+      addressSize: unit.addressSize,
+      indexedAddress,
+      frameBase,
+    });
   };
-  const frameBase = (): number | null => {
+  const frameBase = (): bigint | null => {
     const place = owner && run(owner, At.frameBase, () => null);
     if (place?.kind === 'register') return frame.register(place.register);
-    return place?.kind === 'memory' ? place.address : null;
+    return place?.kind === 'memory' ? BigInt(place.address) : null;
   };
 
   const located = entry.holderOf(At.location);
   if (located.has(At.location)) return run(located, At.location, frameBase);
   const constant = entry.holderOf(At.constValue).raw(At.constValue);
-  if (typeof constant === 'number') return { kind: 'value', bytes: integerBytes(constant) };
+  if (typeof constant === 'number' || typeof constant === 'bigint')
+    return { kind: 'value', bytes: integerBytes(BigInt(constant)) };
   return constant instanceof Uint8Array ? { kind: 'value', bytes: constant } : OPTIMISED_OUT;
 }

@@ -1,11 +1,11 @@
 /** DWARF's stack machine, which says where a variable is. */
 
-import { ByteReader, DamagedDataError, unlessDamaged } from '../elf/byte-reader';
+import { ByteReader, DamagedDataError, littleEndian, unlessDamaged } from '../elf/byte-reader';
 
 /** What an expression may ask about the frame that it runs in. Null means unknown. */
 export interface FrameAccess {
-  /** By DWARF's numbers. */
-  register: (number: number) => number | null;
+  /** By DWARF's numbers, and unsigned. */
+  register: (number: number) => bigint | null;
   /** May be cut short. */
   read: (address: number, length: number) => Uint8Array;
   /** The stack pointer before the call that made the frame. */
@@ -21,7 +21,9 @@ export type Place =
   | { kind: 'optimised-out' };
 
 export interface ExpressionContext extends FrameAccess {
-  frameBase(): number | null;
+  /** In bytes. It is also the width of the values on the stack. */
+  addressSize: number;
+  frameBase(): bigint | null;
   indexedAddress(index: number): number;
 }
 
@@ -64,31 +66,37 @@ const Op = {
   gnuEntryValue: 0xf3,
 } as const;
 
-// Operands are signed 32-bit numbers; NaN stands for one that is not known.
-const UNARY: Record<number, (a: number) => number> = {
-  0x19: Math.abs,
+/** On the stack: signed, as wide as an address, and null if it is not known. */
+type Operand = bigint | null;
+
+const UNARY: Record<number, (a: bigint) => bigint> = {
+  0x19: (a) => (a < 0n ? -a : a),
   0x1f: (a) => -a,
   0x20: (a) => ~a,
 };
 
-const BINARY: Record<number, (a: number, b: number) => number> = {
+type Unsigned = (value: bigint) => bigint;
+
+const shift = (count: bigint): bigint => (count < 0n || count > 64n ? 64n : count);
+
+const BINARY: Record<number, (a: bigint, b: bigint, unsigned: Unsigned) => Operand | boolean> = {
   0x1a: (a, b) => a & b,
-  0x1b: (a, b) => (b === 0 ? NaN : a / b),
+  0x1b: (a, b) => (b === 0n ? null : a / b),
   0x1c: (a, b) => a - b,
-  0x1d: (a, b) => (a >>> 0) % (b >>> 0),
-  0x1e: Math.imul,
+  0x1d: (a, b, unsigned) => (b === 0n ? null : unsigned(a) % unsigned(b)),
+  0x1e: (a, b) => a * b,
   0x21: (a, b) => a | b,
   0x22: (a, b) => a + b,
-  0x24: (a, b) => (b >>> 0 < 32 ? a << b : 0),
-  0x25: (a, b) => (b >>> 0 < 32 ? a >>> b : 0),
-  0x26: (a, b) => a >> Math.min(b >>> 0, 31),
+  0x24: (a, b) => a << shift(b),
+  0x25: (a, b, unsigned) => unsigned(a) >> shift(b),
+  0x26: (a, b) => a >> shift(b),
   0x27: (a, b) => a ^ b,
-  0x29: (a, b) => Number(a === b),
-  0x2a: (a, b) => Number(a >= b),
-  0x2b: (a, b) => Number(a > b),
-  0x2c: (a, b) => Number(a <= b),
-  0x2d: (a, b) => Number(a < b),
-  0x2e: (a, b) => Number(a !== b),
+  0x29: (a, b) => a === b,
+  0x2a: (a, b) => a >= b,
+  0x2b: (a, b) => a > b,
+  0x2c: (a, b) => a <= b,
+  0x2d: (a, b) => a < b,
+  0x2e: (a, b) => a !== b,
 };
 
 /**
@@ -98,7 +106,7 @@ const BINARY: Record<number, (a: number, b: number) => number> = {
 export function evaluate(
   expression: Uint8Array,
   context: ExpressionContext,
-  initial?: number,
+  initial?: bigint,
 ): Place {
   return unlessDamaged(OPTIMISED_OUT, () => new Evaluation(expression, context).run(initial));
 }
@@ -126,18 +134,20 @@ export function readPlace(place: Place, size: number, frame: FrameAccess): Uint8
 }
 
 /** A number as the eight bytes of a `long long`, of which narrower types take the first few. */
-export function integerBytes(value: number): Uint8Array {
+export function integerBytes(value: bigint): Uint8Array {
   const bytes = new Uint8Array(8);
-  new DataView(bytes.buffer).setBigInt64(0, BigInt(value), true);
+  new DataView(bytes.buffer).setBigInt64(0, value, true);
   return bytes;
 }
 
 class Evaluation {
   private readonly reader: ByteReader;
-  private stack: number[] = [];
+  private stack: Operand[] = [];
   private readonly pieces: { size: number; place: Place }[] = [];
   /** Set by the operations that say the variable is not in memory. */
   private place: Place | null = null;
+  private readonly unsigned: Unsigned = (value) =>
+    BigInt.asUintN(8 * this.context.addressSize, value);
 
   constructor(
     expression: Uint8Array,
@@ -146,7 +156,7 @@ class Evaluation {
     this.reader = new ByteReader(expression);
   }
 
-  run(initial?: number): Place {
+  run(initial?: bigint): Place {
     if (initial !== undefined) this.push(initial);
     for (let steps = 0; !this.reader.done; steps++) {
       if (steps === MAX_STEPS) throw new DamagedDataError('endless expression');
@@ -159,15 +169,16 @@ class Evaluation {
     const { reader, context } = this;
     if (op in BINARY) {
       const [b, a] = [this.pop(), this.pop()];
-      return this.push(Number.isNaN(a + b) ? null : BINARY[op](a, b));
+      return this.push(a === null || b === null ? null : BINARY[op](a, b, this.unsigned));
     }
     if (op in UNARY) {
       const a = this.pop();
-      return this.push(Number.isNaN(a) ? null : UNARY[op](a));
+      return this.push(a === null ? null : UNARY[op](a));
     }
     if (op >= Op.const1u && op <= Op.const8s) {
       const size = 1 << ((op - Op.const1u) >> 1);
-      return this.push(op & 1 ? reader.signed(size) : reader.unsigned(size));
+      const value = littleEndian(reader.bytes(size));
+      return this.push(op & 1 ? BigInt.asIntN(8 * size, value) : value);
     }
     if (op >= Op.lit0 && op < Op.reg0) return this.push(op - Op.lit0);
     if ((op >= Op.reg0 && op < Op.breg0) || op === Op.regx) {
@@ -176,28 +187,27 @@ class Evaluation {
     }
     if ((op >= Op.breg0 && op < Op.regx) || op === Op.bregx) {
       const base = context.register(op === Op.bregx ? reader.uleb() : op - Op.breg0);
-      return this.push((base ?? NaN) + reader.sleb());
+      return this.pushSum(base, reader.bigLeb(true));
     }
     switch (op) {
       case Op.addr:
-        return this.push(reader.u32());
+        return this.push(littleEndian(reader.bytes(context.addressSize)));
       case Op.addrx:
       case Op.constx:
         return this.push(context.indexedAddress(reader.uleb()));
       case Op.constu:
-        return this.push(reader.uleb());
       case Op.consts:
-        return this.push(reader.sleb());
+        return this.push(reader.bigLeb(op === Op.consts));
       case Op.fbreg:
-        return this.push((context.frameBase() ?? NaN) + reader.sleb());
+        return this.pushSum(context.frameBase(), reader.bigLeb(true));
       case Op.callFrameCfa:
         return this.push(context.callFrameAddress());
       case Op.plusUconst:
-        return this.push(this.pop() + reader.uleb());
+        return this.pushSum(this.pop(), reader.bigLeb(false));
       case Op.deref:
-        return this.load(4);
+        return this.load(context.addressSize);
       case Op.derefSize:
-        return this.load(Math.min(reader.u8(), 4));
+        return this.load(Math.min(reader.u8(), context.addressSize));
       case Op.dup:
         return this.pick(0);
       case Op.over:
@@ -218,9 +228,9 @@ class Evaluation {
       case Op.skip:
       case Op.bra: {
         const distance = reader.signed(2);
-        const condition = op === Op.skip ? 1 : this.pop();
-        if (Number.isNaN(condition)) throw new DamagedDataError('branch on an unknown value');
-        if (condition !== 0) reader.position += distance;
+        const condition = op === Op.skip ? 1n : this.pop();
+        if (condition === null) throw new DamagedDataError('branch on an unknown value');
+        if (condition !== 0n) reader.position += distance;
         return;
       }
       case Op.entryValue:
@@ -232,9 +242,7 @@ class Evaluation {
         return;
       case Op.stackValue: {
         const value = this.pop();
-        this.place = Number.isNaN(value)
-          ? OPTIMISED_OUT
-          : { kind: 'value', bytes: integerBytes(value) };
+        this.place = value === null ? OPTIMISED_OUT : { kind: 'value', bytes: integerBytes(value) };
         return;
       }
       case Op.piece:
@@ -249,28 +257,36 @@ class Evaluation {
 
   private takePlace(): Place {
     const { place } = this;
-    const address = this.stack.at(-1) ?? NaN;
+    const address = this.stack.at(-1) ?? null;
     this.place = null;
     this.stack = [];
     if (place) return place;
-    return Number.isNaN(address) ? OPTIMISED_OUT : { kind: 'memory', address: address >>> 0 };
+    return address === null
+      ? OPTIMISED_OUT
+      : { kind: 'memory', address: Number(this.unsigned(address)) };
   }
 
   private load(size: number): void {
     const address = this.pop();
-    const bytes = Number.isNaN(address) ? null : this.context.read(address >>> 0, size);
-    this.push(bytes?.length === size ? new ByteReader(bytes).unsigned(size) : null);
+    const bytes = address === null ? null : this.context.read(Number(this.unsigned(address)), size);
+    this.push(bytes?.length === size ? littleEndian(bytes) : null);
   }
 
   private pick(depth: number): void {
     this.push(this.stack.at(-1 - depth) ?? null);
   }
 
-  private push(value: number | null): void {
-    this.stack.push(value === null || Number.isNaN(value) ? NaN : value | 0);
+  private push(value: Operand | number | boolean): void {
+    this.stack.push(
+      value === null ? null : BigInt.asIntN(8 * this.context.addressSize, BigInt(value)),
+    );
   }
 
-  private pop(): number {
+  private pushSum(base: Operand, offset: bigint): void {
+    this.push(base === null ? null : base + offset);
+  }
+
+  private pop(): Operand {
     const value = this.stack.pop();
     if (value === undefined) throw new DamagedDataError('empty stack');
     return value;

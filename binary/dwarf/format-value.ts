@@ -15,7 +15,7 @@ export interface FormatOptions {
   /** What stands between a member's name and its value; ` = ` by default, as in gdb. */
   equals?: string;
   /** How to show a pointer; in hexadecimal by default. */
-  pointer?: (address: number, target: CType) => string;
+  pointer?: (address: bigint, target: CType) => string;
   /** Hears of each integer, enum and pointer that is shown. */
   onInteger?: (value: bigint) => void;
 }
@@ -99,7 +99,7 @@ class Formatter {
     const value = isSigned ? signed : unsigned;
     this.options.onInteger?.(value);
     if (type.kind === 'pointer') {
-      return this.options.pointer?.(Number(unsigned), type.target) ?? hex(Number(unsigned));
+      return this.options.pointer?.(unsigned, type.target) ?? hex(unsigned);
     }
     if (type.kind === 'enum') {
       const match = type.values.find(

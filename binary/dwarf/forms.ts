@@ -1,12 +1,23 @@
-import { DamagedDataError, type ByteReader } from '../elf/byte-reader';
+import { DamagedDataError, littleEndian, type ByteReader } from '../elf/byte-reader';
 import { Form } from './constants';
 
-/** An attribute as stored: a number may still be an offset or an index, as its form says. */
-export type RawValue = number | string | Uint8Array;
+/**
+ * An attribute as stored: a number may still be an offset or an index, as its form says. A bigint is a
+ * constant that a number cannot hold.
+ */
+export type RawValue = number | bigint | string | Uint8Array;
 
-/** Reads one value of 32-bit DWARF with 4-byte addresses. */
-export function readForm(reader: ByteReader, form: number): RawValue {
+/** Reads one value of 32-bit DWARF, in which offsets take four bytes whatever addresses take. */
+export function readForm(
+  reader: ByteReader,
+  form: number,
+  unit: { addressSize: number; version: number },
+): RawValue {
   switch (form) {
+    case Form.addr:
+      return reader.unsigned(unit.addressSize);
+    case Form.refAddr:
+      return reader.unsigned(unit.version === 2 ? unit.addressSize : 4);
     case Form.flagPresent:
       return 1;
     case Form.data1:
@@ -23,11 +34,9 @@ export function readForm(reader: ByteReader, form: number): RawValue {
     case Form.strx3:
     case Form.addrx3:
       return reader.unsigned(3);
-    case Form.addr:
     case Form.data4:
     case Form.strp:
     case Form.lineStrp:
-    case Form.refAddr:
     case Form.ref4:
     case Form.secOffset:
     case Form.strx4:
@@ -36,10 +45,10 @@ export function readForm(reader: ByteReader, form: number): RawValue {
     case Form.data8:
     case Form.ref8:
     case Form.refSig8:
-      return reader.signed(8);
+      return constant(BigInt.asIntN(64, littleEndian(reader.bytes(8))));
     case Form.sdata:
-      return reader.sleb();
     case Form.udata:
+      return constant(reader.bigLeb(form === Form.sdata));
     case Form.refUdata:
     case Form.strx:
     case Form.addrx:
@@ -62,6 +71,10 @@ export function readForm(reader: ByteReader, form: number): RawValue {
     default:
       throw new DamagedDataError(`unknown form ${form}`);
   }
+}
+
+function constant(value: bigint): number | bigint {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 export function isStringIndex(form: number): boolean {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { ByteReader, DamagedDataError, unlessDamaged } from '../elf/byte-reader';
+import { ByteReader, DamagedDataError, littleEndian, unlessDamaged } from '../elf/byte-reader';
 import { At } from './constants';
 import { readForm } from './forms';
 import type { Unit } from './unit';
@@ -62,7 +62,7 @@ type Header = ReturnType<typeof readHeader>;
 
 function readHeader(reader: ByteReader, version: number) {
   const addressStep = reader.u8();
-  if (version >= 4) reader.u8(); // Operations per instruction, which is one on x86.
+  if (version >= 4) reader.u8(); // Operations per instruction, which is one on all but VLIW machines.
   const statementByDefault = reader.u8() !== 0;
   const [lineBase, lineRange, firstSpecialOpcode] = [reader.signed(1), reader.u8(), reader.u8()];
   if (lineRange === 0) throw new DamagedDataError('empty line range');
@@ -100,7 +100,7 @@ function readNewFiles(reader: ByteReader, unit: Unit): FilePath[] {
       const start = reader.position;
       const item = { name: '', directory: 0 };
       for (const [content, form] of columns) {
-        const value = readForm(reader, form);
+        const value = readForm(reader, form, unit);
         if (content === CONTENT_PATH) item.name = unit.string(form, value) ?? '';
         if (content === CONTENT_DIRECTORY && typeof value === 'number') item.directory = value;
       }
@@ -160,7 +160,8 @@ function runProgram(reader: ByteReader, header: Header, table: LineTable): void 
       case Op.extended: {
         const operands = new ByteReader(reader.bytes(reader.uleb()));
         const extended = operands.u8();
-        if (extended === EXTENDED_SET_ADDRESS) state.address = operands.u32();
+        if (extended === EXTENDED_SET_ADDRESS)
+          state.address = Number(littleEndian(operands.rest()));
         if (extended === EXTENDED_END_SEQUENCE) {
           if (previous) previous.end = state.address;
           previous = null;

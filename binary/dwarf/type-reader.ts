@@ -50,7 +50,7 @@ export class TypeReader {
         return { kind: 'base', name: name ?? 'int', size, encoding };
       }
       case Tag.pointerType:
-        return { kind: 'pointer', size: 4, target: this.read(entry.type) };
+        return { kind: 'pointer', size: entry.unit.addressSize, target: this.read(entry.type) };
       case Tag.typedef: {
         const target = this.read(entry.type);
         return { kind: 'typedef', name: name ?? '?', size: target.size, target };

@@ -34,10 +34,10 @@ export function readUnits(elf: ElfFile): Unit[] {
       const kind = version >= 5 ? reader.u8() : UNIT_COMPILE;
       const [addressSize, abbreviations] =
         version >= 5 ? [reader.u8(), reader.u32()] : [reader.u32(), reader.u8()].reverse();
-      const known = version >= 2 && version <= 5 && addressSize === 4;
+      const known = version >= 2 && version <= 5 && [4, 8].includes(addressSize);
       if (known && (kind === UNIT_COMPILE || kind === UNIT_PARTIAL)) {
         const body = new ByteReader(section.subarray(0, end), reader.position);
-        units.push(new Unit(elf, units, offset, version, abbreviations, body));
+        units.push(new Unit(elf, units, offset, version, addressSize, abbreviations, body));
       }
       reader.position = end;
     }
@@ -58,6 +58,7 @@ export class Unit {
     private readonly allUnits: readonly Unit[],
     readonly offset: number,
     readonly version: number,
+    readonly addressSize: number,
     abbreviationOffset: number,
     private readonly body: ByteReader,
   ) {
@@ -97,7 +98,7 @@ export class Unit {
   }
 
   indexedAddress(index: number): number {
-    return this.tableWord('.debug_addr', At.addrBase, index);
+    return this.tableWord('.debug_addr', At.addrBase, index, this.addressSize);
   }
 
   /** Where this unit's part of one of DWARF 5's shared tables begins. */
@@ -107,9 +108,9 @@ export class Unit {
     return base;
   }
 
-  tableWord(section: string, baseAttribute: number, index: number): number {
-    const position = this.tableBase(baseAttribute) + index * 4;
-    return new ByteReader(this.elf.section(section), position).u32();
+  tableWord(section: string, baseAttribute: number, index: number, size = 4): number {
+    const position = this.tableBase(baseAttribute) + index * size;
+    return new ByteReader(this.elf.section(section), position).unsigned(size);
   }
 
   private parse(): void {
@@ -140,7 +141,7 @@ export class Unit {
     const values: RawValue[] = [];
     for (let i = 0; i < forms.length; i++) {
       if (forms[i] === Form.indirect) forms[i] = body.uleb();
-      values.push(forms[i] === Form.implicitConst ? constants[i] : readForm(body, forms[i]));
+      values.push(forms[i] === Form.implicitConst ? constants[i] : readForm(body, forms[i], this));
     }
     const entry = new Entry(this, tag, names, forms, values);
     this.entries.set(offset, entry);

@@ -45,8 +45,8 @@ export class ByteReader {
     return value;
   }
 
+  /** Of at most four bytes. */
   signed(size: number): number {
-    if (size === 8) return this.u32() + (this.u32() | 0) * 2 ** 32;
     const unused = 32 - size * 8;
     return (this.unsigned(size) << unused) >> unused;
   }
@@ -57,6 +57,15 @@ export class ByteReader {
 
   sleb(): number {
     return this.leb(true);
+  }
+
+  /** For constants, which may need all of 64 bits. */
+  bigLeb(signed: boolean): bigint {
+    const start = this.position;
+    this.leb(signed);
+    const digits = this.data.subarray(start, this.position);
+    const value = digits.reduceRight((sum, byte) => (sum << 7n) | BigInt(byte & 0x7f), 0n);
+    return signed ? BigInt.asIntN(7 * digits.length, value) : value;
   }
 
   bytes(length: number): Uint8Array {

@@ -1,17 +1,10 @@
 /** All that inspect knows of one kind of machine, and of the xv6 that runs on it. A build has its own. */
 
-import type { FrameConvention } from '../../binary';
+import type { DebugInfo, FrameConvention } from '../../binary';
 import type { ArchitectureName, CpuView, Machine, Mode, Trap } from '../../emulator';
 import type { GuestView } from '../kernel/guest';
 import type { Context, Frame } from '../kernel/stack';
-import type {
-  CallRow,
-  NamedWord,
-  RegisterKind,
-  StackFrame,
-  StageDrawing,
-  StageStory,
-} from '../types';
+import type { CallRow, NamedWord, RegisterKind, StageDrawing, StageStory } from '../types';
 import type { KernelHabits, SyscallConvention } from './kernel-habits';
 
 /** The bytes may be cut short. */
@@ -22,35 +15,68 @@ export interface Architecture {
   name: ArchitectureName;
   /** In bytes, of a register and of a pointer. */
   wordSize: number;
+  /** Whether C's plain `char` is. */
+  isCharSigned: boolean;
   pageSize: number;
   registers: RegisterSet;
   functions: FunctionConvention;
   syscalls: SyscallConvention;
   traps: TrapKnowledge;
   code: InstructionSet;
+  movedCode: MovedCode;
   kernel: KernelHabits;
   /** For Follow this call. `cpu` is about to run the instruction that enters the kernel. */
   callPath(follower: Follower, cpu: CpuView): CallPath;
 }
 
-/** A register's number is the one that `CpuView.register` takes, and also DWARF's and gdb's. */
+export interface RegisterInfo {
+  name: string;
+  alias?: string;
+  /** The one that `CpuView.register` takes, and gdb's. */
+  number: number;
+  kind: RegisterKind;
+  /** Left out of a list of the registers, unless all are asked for. */
+  isRare?: boolean;
+  /** For a control register: whether its value is the address of an instruction. */
+  holdsCode?: boolean;
+  /** What a value says, such as `[ IF ZF ]`. */
+  meaning?(value: bigint): string;
+  /** For one that the CPU does not have. */
+  read?(cpu: CpuView): bigint;
+}
+
 export interface RegisterSet extends FrameConvention {
-  all: readonly { name: string; kind: RegisterKind }[];
-  pc: number;
+  /** The first `unwound` of them are in the order of their numbers. */
+  all: readonly RegisterInfo[];
   fp: number;
   /** How many 32-bit words `CpuView.saveRegisters` writes. */
   savedWords: number;
-  /** gdb's name for the architecture, and how many registers it asks for. */
-  gdb: { architecture: string; count: number };
-  /** The first `unwound` of them. */
-  of(cpu: CpuView): number[];
-  flagsText(value: number): string;
+  /** The values of the first `unwound`. */
+  of(cpu: CpuView): bigint[];
+  fromDwarf(number: number): number;
+  gdb: {
+    architecture: string;
+    /** How many registers, from 0, gdb gets at once. */
+    count: number;
+    /** The registers by gdb's names for their groups. With none, gdb takes the usual ones. */
+    features: Record<string, readonly RegisterInfo[]>;
+    /** Whether gdb expects a watchpoint to stop the CPU before the write, and then steps over that. */
+    stopsBeforeWrites: boolean;
+  };
+}
+
+/** Code of the kernel that does not run where it was linked. Any other address comes back as it is. */
+export interface MovedCode {
+  linkAddress(kernel: DebugInfo, address: number): number;
+  runAddress(kernel: DebugInfo, address: number): number;
 }
 
 /** How C functions call each other. */
 export interface FunctionConvention {
   /** The registers that an integer comes back in, lowest part first. */
   result: readonly number[];
+  /** If not, a call leaves it in a register, and a function may take no stack at all. */
+  pushesReturnAddress: boolean;
   /** `cpu` is about to run a function's first instruction. Null if it cannot be read. */
   argumentAtEntry(machine: Machine, cpu: CpuView, index: number): number | null;
   /** The same for a function that is under way. */
@@ -71,11 +97,12 @@ export interface TrapKnowledge {
   adviceOnFailure(machine: Machine, cpu: CpuView): string;
   /** The trap frame's fields in order, from the registers as they were before the trap. */
   frame(register: (number: number) => number, cause: number): NamedWord[];
-  /** Whether a frame of the kernel is in the code that saves and restores a trap frame. */
-  isEntryCode(frame: StackFrame): boolean;
-  /** For such a frame, the code that the trap interrupted. */
-  interrupted(guest: GuestView, frame: Frame): Context | null;
-  /** Which trap is ending, for a context that is about to return from one. */
+  /**
+   * For a frame of the kernel that a trap began, the code that the trap interrupted, or null if that is
+   * lost. Undefined for a frame that was called.
+   */
+  interrupted(guest: GuestView, frame: Frame): Context | null | undefined;
+  /** Which trap is ending, for a context that is about to return from one; null if that is not known. */
   causeAtReturn(guest: GuestView, context: Context): number | null;
 }
 
@@ -112,11 +139,17 @@ export interface InstructionSet {
 export interface Follower {
   readonly guest: GuestView;
   readonly row: CallRow;
-  readonly handler: StackFrame | null;
+  /** A function of the kernel: its first instruction, and the first after its prologue. */
+  startOf(name: string): number | undefined;
+  bodyOf(name: string): number | undefined;
   /** Calls `look` whenever the call's process is about to run the kernel's instruction at an address. */
   at(address: number | undefined, look: (cpu: CpuView) => unknown): void;
   /** Calls `look` whenever it has written to the word at a physical address. */
   atWrite(physical: number, look: (cpu: CpuView) => unknown): void;
+  /** Adds a stage the first time that the process comes to an address. */
+  once(address: number | undefined, kind: string, story: StageStory): void;
+  /** Adds the stages at which the call's handler begins and has returned, with these explanations. */
+  watchHandler(explanations: { running: string; returning: string }): void;
   has(kind: string): boolean;
   /** Adds a stage, and returns its frames. `argument` is the one that is being read, from 0. */
   note(kind: string, cpu: CpuView, story: StageStory, argument?: number): Frame[];
@@ -133,8 +166,18 @@ export interface CallPath {
   draw(kind: string, cpu: CpuView, frames: Frame[], argument: number | null): StageDrawing;
 }
 
-/** A number as an unsigned word, as C would convert it. Bit operators would cut it to 32 bits. */
-export function asAddress(value: number, wordSize: number): number {
-  const [whole, limit] = [Math.trunc(value), 2 ** (8 * wordSize)];
-  return whole - Math.floor(whole / limit) * limit || 0;
+/** A number as an unsigned word, as C would convert it. Nothing is mapped where that is not exact. */
+export function asAddress(value: number | bigint, wordSize: number): number {
+  return Number(asWord(value, wordSize));
+}
+
+export function asWord(value: number | bigint, wordSize: number): bigint {
+  if (typeof value === 'number') value = Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n;
+  return BigInt.asUintN(8 * wordSize, value);
+}
+
+/** The names of the bits that are set, as gdb lists them. */
+export function flagsText(value: bigint, bits: Record<string, number>): string {
+  const set = Object.keys(bits).filter((name) => (value >> BigInt(bits[name])) & 1n);
+  return ['[', ...set, ']'].join(' ');
 }

@@ -1,3 +1,5 @@
+import { hex } from '../../common';
+
 /** A request that cannot be met. The message is for the user, and says why. */
 export class DebugError extends Error {}
 
@@ -9,4 +11,8 @@ export function orElse<T>(work: () => T, instead: (message: string) => T): T {
     if (error instanceof DebugError) return instead(error.message);
     throw error;
   }
+}
+
+export function cannotAccess(address: number | bigint): DebugError {
+  return new DebugError(`Cannot access memory at address ${hex(address)}`);
 }

@@ -10,7 +10,7 @@ import { callerFrame, ForwardStep, requireLine } from './control/forward';
 import { Runner } from './control/runner';
 import { DebugError } from './debug-error';
 import { CallFollower } from './follow-call';
-import { disassemble, registersOf } from './target/machine-code';
+import { describeRegister, disassemble, registerNamed } from './target/machine-code';
 import { Selection } from './target/selection';
 import type * as Data from './types';
 import {
@@ -256,8 +256,18 @@ export class Debugger {
     return describeChildren(expression, evaluateText(expression, scope), scope, first);
   }
 
-  registers(level?: number): Data.DebugRegister[] {
-    return registersOf(this.guest.arch, this.scope(level).frame, this.selection.cpu);
+  /** Those named; by default, all but the ones that xv6 has no use for. */
+  registers(level?: number, names?: readonly string[]): Data.DebugRegister[] {
+    const { arch } = this.guest;
+    const scope = this.scope(level);
+    const named = names?.map((name) => {
+      const register = registerNamed(arch, name);
+      if (!register) throw new DebugError(`There is no register ${escapeText(name)}.`);
+      return register;
+    });
+    return (named ?? arch.registers.all.filter(({ isRare }) => !isRare)).map((register) =>
+      describeRegister(scope, this.selection.cpu, register),
+    );
   }
 
   /** Up to 64 KB of the selected address space, cut short at the first byte that is not mapped. */
@@ -273,11 +283,7 @@ export class Debugger {
     const scope = this.scope();
     const { arch } = this.guest;
     const at = asAddress(address ?? scope.frame.address, arch.wordSize);
-    return disassemble(arch, scope.frame, this.selection.cpu, {
-      info: scope.infoFor(at),
-      at,
-      count,
-    });
+    return disassemble(arch, scope, this.selection.cpu, { at, count });
   }
 
   /** For the command interpreter; this is not plain data. */

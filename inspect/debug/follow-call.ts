@@ -1,7 +1,8 @@
+import { afterPrologue } from '../../binary';
 import type { CpuView } from '../../emulator';
 import type { CallPath, Follower } from '../arch/architecture';
 import type { GuestView, Thread } from '../kernel/guest';
-import { contextOfCpu, placeOf, unwind, type Frame } from '../kernel/stack';
+import { callersOf, contextOfCpu, placeOf, unwind, type Frame } from '../kernel/stack';
 import type { History, Travel } from '../time/history';
 import type { CallRow, StackFrame, StageStory } from '../types';
 import { Search } from './control/search';
@@ -22,7 +23,7 @@ export class CallFollower implements Follower {
     readonly guest: GuestView,
     private readonly history: History,
     readonly row: CallRow,
-    readonly handler: StackFrame | null,
+    private readonly handler: StackFrame | null,
   ) {}
 
   *follow(): Travel<FollowedCall> {
@@ -92,6 +93,39 @@ export class CallFollower implements Follower {
     this.note('stub', cpu, path.stories.stub);
     yield* history.replayTo(entry);
     this.note('vector', cpu, path.stories.vector);
+  }
+
+  startOf(name: string): number | undefined {
+    return this.guest.build.kernel.elf.symbol(name)?.address;
+  }
+
+  bodyOf(name: string): number | undefined {
+    const start = this.startOf(name);
+    return start && afterPrologue(this.guest.build.kernel, start);
+  }
+
+  once(address: number | undefined, kind: string, story: StageStory): void {
+    this.at(address, (cpu) => this.has(kind) || this.note(kind, cpu, story));
+  }
+
+  watchHandler({ running, returning }: { running: string; returning: string }): void {
+    const { handler, guest } = this;
+    if (!handler) return;
+    const name = handler.function ?? 'The handler';
+    this.at(afterPrologue(guest.build.kernel, handler.address), (cpu) => {
+      if (this.has('handler')) return;
+      const frames = this.note('handler', cpu, { title: `${name} runs`, explanation: running });
+      const caller = callersOf(frames).at(0);
+      this.at(caller?.address, (cpu) => {
+        if (this.has('handler-return') || cpu.sp !== caller?.sp) return;
+        const { functions, wordSize } = guest.arch;
+        const result = BigInt.asIntN(8 * wordSize, cpu.register(functions.result[0]));
+        this.note('handler-return', cpu, {
+          title: `${name} returns ${result}`,
+          explanation: returning,
+        });
+      });
+    });
   }
 
   has(kind: string): boolean {

@@ -3,14 +3,7 @@
  * and every value survives a structured clone. Times and text are as in ../types.ts.
  */
 
-import type {
-  CallRow,
-  RegisterKind,
-  SourceLocation,
-  StackFrame,
-  StageDrawing,
-  StageStory,
-} from '../types';
+import type { CallRow, RegisterKind, SourceLocation, StackFrame } from '../types';
 
 export type Direction = 'forward' | 'backward';
 
@@ -74,6 +67,8 @@ export interface StopSettings {
 export interface DebugFrame extends StackFrame {
   /** Counts from 0, the innermost. */
   level: number;
+  /** As in `Word`, for a pc that a wild jump has taken beyond what `address` can hold. */
+  exactAddress: string;
   inlined: boolean;
   /** Whether `address` is the first of its line. */
   atLineStart: boolean;
@@ -169,13 +164,26 @@ export type DebugEvent =
   /** Input in the past has replaced what came after. */
   | { kind: 'new-future'; message: string };
 
-export interface DebugRegister {
+/** The contents of a register or of a word of memory. */
+export interface Word {
+  /** Unsigned, and rounded beyond 2^53. */
+  value: number | null;
+  /** The same without rounding, in hexadecimal with `0x` in front. */
+  exact: string | null;
+}
+
+export interface RegisterWord extends Word {
+  name: string;
+  value: number;
+  exact: string;
+}
+
+/** It has no value where an outer frame has not kept it. */
+export interface DebugRegister extends Word {
   name: string;
   kind: RegisterKind;
   /** In bytes. */
   size: number;
-  /** Null where an outer frame has not kept it. */
-  value: number | null;
   /** Such as `42`, `0x80104a2c <sys_kill+12>` or `[ IF ZF ]`. */
   text: string;
 }
@@ -189,6 +197,51 @@ export interface DebugInstruction {
   location: SourceLocation | null;
   /** Whether the selected frame is here. */
   current: boolean;
+}
+
+/** It has no value where nothing has been put yet, or it has been taken off again. */
+export interface DrawnRegister extends Word {
+  /** A register, a field, an argument, a variable or `return address`; may be empty. */
+  label: string;
+  /** What its value means, where that is known. */
+  note?: string;
+  /** What is written beside it: who put it there, whose frame holds it, or how far up the stack it is. */
+  owner: string | null;
+  /** What this stage is about: the call's number, the word that `argint` reads, or the result. */
+  mark: 'number' | 'argument' | 'result' | null;
+}
+
+export interface DrawnWord extends DrawnRegister {
+  address: number;
+  /**
+   * For the words of a trap frame that are drawn in their own ways: the user's stack pointer, the trap's
+   * number, the top of the kernel stack, and registers that play no part in a call.
+   */
+  role?: 'saved-sp' | 'cause' | 'stack-top' | 'bystander';
+}
+
+export interface StageStory {
+  title: string;
+  explanation: string;
+}
+
+/** The machine at one stage of a system call. The drawings of memory run from low addresses to high. */
+export interface StageDrawing {
+  /** What the architecture calls the CPU's mode. */
+  modeName: string;
+  wordSize: number;
+  pc: RegisterWord;
+  sp: RegisterWord;
+  /** The registers that carry the call's number and its result, with what each carries now. */
+  carriers: (RegisterWord & { holds: 'number' | 'result' | null })[];
+  /**
+   * Empty unless arguments travel in registers. Then the user stack is not drawn, and the trap frame is a
+   * page of its own, and not the top of the kernel stack.
+   */
+  registers: DrawnRegister[];
+  userStack: DrawnWord[];
+  trapFrame: DrawnWord[];
+  kernelStack: DrawnWord[];
 }
 
 /** One moment on a system call's path. */

@@ -102,11 +102,11 @@ export class GuestView {
   }
 
   pcOf({ registers }: Context): number {
-    return registers[this.arch.registers.pc] ?? 0;
+    return Number(registers[this.arch.registers.pc] ?? 0);
   }
 
   spOf({ registers }: Context): number {
-    return registers[this.arch.registers.sp] ?? 0;
+    return Number(registers[this.arch.registers.sp] ?? 0);
   }
 
   private holds(space: Space, program: string): boolean {

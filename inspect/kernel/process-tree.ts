@@ -52,10 +52,10 @@ export function allProcesses(nodes: readonly ProcessNode[]): ProcessNode[] {
 
 function fieldsOf(proc: number, { table, files }: KernelView, names: FileNames): ProcessField[] {
   const bytes = table.memory.bytes(proc, Math.min(table.type.size, MAX_PROC_BYTES));
-  const pointer = (address: number, target: CType): string => {
-    if (address === 0) return 'NULL';
+  const pointer = (address: bigint, target: CType): string => {
+    if (address === 0n) return 'NULL';
     return structName(target) === 'proc'
-      ? `${hex(address)} (pid ${table.pid(address)})`
+      ? `${hex(address)} (pid ${table.pid(Number(address))})`
       : hex(address);
   };
   const descriptors = (type: CType): string => {

@@ -17,8 +17,12 @@ import type { GuestView, Thread } from './guest';
 export interface Context {
   thread: Thread;
   space: Space;
-  /** By DWARF's numbers. Null for those that are lost. */
-  registers: (number | null)[];
+  /** By their numbers, and unsigned. Null for those that are lost. */
+  registers: (bigint | null)[];
+  /** The CPU whose control registers tell of this context, as long as the machine has not moved. */
+  cpu: CpuView | null;
+  /** The function that it has called, if that is how the unwinder came to it. */
+  callee: Frame | null;
   user: boolean;
   /** Whether the pc is a return address, and so just past the instruction that matters. */
   afterCall: boolean;
@@ -29,22 +33,32 @@ export interface Frame extends StackFrame, FrameAccess {
   context: Context;
   sp: number;
   info: DebugInfo | null;
+  /** `address` as the debug information has it, which differs for code that runs elsewhere. */
+  linked: number;
   /** The address by which to look up its line and its variables. */
   lookup: number;
   /** Null in assembly. */
   source: SourceFrame | null;
   /** 0 for a real function, and one more for each level of inlining. */
   depth: number;
+  /** Those that it returns with, taking it for a function that was called. */
+  callerRegisters(): Context['registers'] | null;
 }
 
 export const MAX_FRAMES = 200;
-const OUTERMOST = /^(main|entry|_start)$/;
+const OUTERMOST = /^(main|entry|_entry|_start)$/;
+
+export function asRegisters(values: (bigint | number | null)[]): Context['registers'] {
+  return values.map((value) => (value === null ? null : BigInt(value)));
+}
 
 export function contextOfCpu(guest: GuestView, cpu: CpuView): Context {
   return {
     thread: guest.threadOn(cpu),
     space: cpu.space,
     registers: guest.arch.registers.of(cpu),
+    cpu,
+    callee: null,
     user: cpu.mode === 'user',
     afterCall: false,
     trap: null,
@@ -52,12 +66,34 @@ export function contextOfCpu(guest: GuestView, cpu: CpuView): Context {
 }
 
 /** A process that is on no CPU, from what `swtch` saved. */
-export function contextOfSleeper({ table, arch }: GuestView, proc: number): Context | null {
+export function contextOfSleeper(guest: GuestView, proc: number): Context | null {
+  const { table, arch } = guest;
   const registers = table && arch.kernel.savedContext(table, proc);
   if (!table || !registers) return null;
   const thread = { proc, pid: table.pid(proc), cpu: 0 };
   const space = arch.kernel.kernelSpace(table, proc);
-  return { thread, space, registers, user: false, afterCall: true, trap: null };
+  const context = {
+    thread,
+    space,
+    registers,
+    cpu: null,
+    callee: null,
+    user: false,
+    afterCall: true,
+    trap: null,
+  };
+  return { ...context, afterCall: isAfterCall(guest, context, guest.build.kernel) };
+}
+
+/** The address space in which a context finds an address: its own, or else the kernel's. */
+export function spaceFor(
+  { machine, table, arch }: GuestView,
+  { space, thread }: Context,
+  address: number,
+): Space {
+  const isOwn =
+    !table || !arch.kernel.isIdentityMapped || machine.translate(space, address) !== null;
+  return isOwn ? space : (arch.kernel.kernelSpace(table, thread.proc) ?? space);
 }
 
 /** The frames at one context: the real function's last, after any that were inlined into it. */
@@ -66,14 +102,30 @@ export function framesOf(
   context: Context,
   program = context.user ? guest.programIn(context.space, context.thread.proc) : null,
 ): Frame[] {
-  const { space, registers } = context;
+  const { registers, functions, movedCode } = guest.arch;
   const info = guest.debugInfo(program);
   const address = guest.pcOf(context);
-  const lookup = address - Number(context.afterCall);
+  const linked = context.user ? address : movedCode.linkAddress(guest.build.kernel, address);
+  const lookup = linked - Number(context.afterCall);
+  let caller: Context['registers'] | null | undefined;
+  const callerRegisters = (): Context['registers'] | null =>
+    (caller ??=
+      info?.callFrames.unwind(lookup, frames[0], registers) ??
+      functions.guessCaller(guest, frames[0]));
   const access: FrameAccess = {
-    register: (number) => registers[number] ?? null,
-    read: (from, length) => guest.machine.read(space, from, length),
-    callFrameAddress: () => callerOf(guest, frames[0])?.registers[guest.arch.registers.sp] ?? null,
+    register(dwarfNumber) {
+      const number = registers.fromDwarf(dwarfNumber);
+      if (number < registers.unwound) return context.registers[number] ?? null;
+      const isFloat = registers.all.some((each) => each.number === number && each.kind === 'float');
+      return isFloat && !context.callee && !context.trap
+        ? (context.cpu?.register(number) ?? null)
+        : null;
+    },
+    read: (from, length) => guest.machine.read(spaceFor(guest, context, from), from, length),
+    callFrameAddress() {
+      const sp = callerRegisters()?.[registers.sp] ?? null;
+      return sp === null ? null : Number(sp);
+    },
   };
   const sources = sourceFramesAt(info, lookup);
   const frames = (sources.length > 0 ? sources : [null]).map((source, index): Frame => {
@@ -85,7 +137,9 @@ export function framesOf(
       info,
       program,
       address,
+      linked,
       lookup,
+      callerRegisters,
       source,
       depth: Math.max(sources.length - 1 - index, 0),
       function: name ? escapeText(name) : null,
@@ -107,10 +161,12 @@ export function unwind(
   const frames = framesIn(start);
   while (frames.length < limit) {
     const last = frames[frames.length - 1];
-    const caller = OUTERMOST.test(last.function ?? '') ? null : callerOf(guest, last);
+    const caller = isOutermost(last) ? null : callerOf(guest, last);
     if (!caller) break;
     const outer = framesIn(caller);
-    const climbs = outer[0].sp > last.sp;
+    // Only a function that has called nothing can have taken no stack.
+    const mayBeLeaf = !guest.arch.functions.pushesReturnAddress && !last.context.callee;
+    const climbs = outer[0].sp > last.sp || mayBeLeaf;
     // A trap frame is sure even where it leads to no known code, as after a wild jump.
     if (!caller.trap && (!climbs || outer[0].function === null)) break;
     frames.push(...outer);
@@ -127,15 +183,29 @@ export function callersOf(frames: readonly Frame[]): Frame[] {
   return frames.filter(({ context }) => context !== frames[0].context);
 }
 
+function isOutermost({ function: name, info, lookup, context }: Frame): boolean {
+  const isEntry =
+    context.user && info?.elf.symbolAt(lookup)?.address === (info?.elf.header?.entry ?? NaN);
+  return isEntry || OUTERMOST.test(name ?? '');
+}
+
 function callerOf(guest: GuestView, frame: Frame): Context | null {
-  const { arch } = guest;
-  const { context, info, lookup } = frame;
-  if (!context.user && arch.traps.isEntryCode(frame)) return arch.traps.interrupted(guest, frame);
-  const registers =
-    info?.callFrames.unwind(lookup, frame, arch) ?? arch.functions.guessCaller(guest, frame);
-  const pc = registers?.[arch.registers.pc];
-  if (!registers || !pc) return null;
-  // A new process "returns" to the start of a function, which no call precedes.
-  const afterCall = arch.code.callsBefore(frame.read, pc).length > 0 || !info?.elf.symbolAt(pc);
-  return { ...context, registers, afterCall, trap: null };
+  const { context, info } = frame;
+  const interrupted = context.user ? undefined : guest.arch.traps.interrupted(guest, frame);
+  if (interrupted !== undefined) return interrupted;
+  const registers = frame.callerRegisters();
+  if (!registers?.[guest.arch.registers.pc]) return null;
+  const caller = { ...context, registers, callee: frame, trap: null };
+  return { ...caller, afterCall: isAfterCall(guest, caller, info) };
+}
+
+/** A new process "returns" to the start of a function, which no call of its own precedes. */
+function isAfterCall(guest: GuestView, context: Context, info: DebugInfo | null): boolean {
+  const pc = guest.pcOf(context);
+  const symbol = info?.elf.symbolAt(pc);
+  if (!symbol) return true;
+  if (symbol.name === 'forkret' && symbol.address === pc) return false;
+  const read = (from: number, length: number): Uint8Array =>
+    guest.machine.read(context.space, from, length);
+  return guest.arch.code.callsBefore(read, pc).length > 0;
 }

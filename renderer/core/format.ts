@@ -10,12 +10,12 @@ export function formatDuration(nanoseconds: number): string {
   return `${(nanoseconds / 1e9).toFixed(2)} s`;
 }
 
-export function hex(word: number, bytes = 4): string {
+export function hex(word: number | bigint, bytes = 4): string {
   return `0x${word.toString(16).padStart(2 * bytes, '0')}`;
 }
 
 /** An unsigned word of so many bytes, read as a signed one. */
-export function signed(word: number, bytes: number): string {
+export function signed(word: number | bigint, bytes: number): string {
   return String(BigInt.asIntN(8 * bytes, BigInt(word)));
 }
 

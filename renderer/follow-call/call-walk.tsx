@@ -1,7 +1,8 @@
 import { Fragment, useEffect, useLayoutEffect, useRef, useState, type KeyboardEvent } from 'react';
 import type { ShownCall, ShownStage } from '../../electron/contract/debug';
-import { hex, signed } from '../core';
+import { signed } from '../core';
 import { Button, IconButton, indexAfterKey, useModal } from '../ui';
+import { digits } from './cells';
 import { Drawing } from './drawing';
 
 /** The stage to debug from, or null to go back to where the machine was. */
@@ -128,12 +129,12 @@ function Cpu({ cpu, mode, modeName, wordSize, sp, carriers }: ShownStage) {
       <b className={`walk-${mode}`}>
         CPU {cpu}, {modeName}
       </b>
-      {[{ ...sp, holds: null }, ...carriers].map(({ name, value, holds }) => (
+      {[{ ...sp, holds: null }, ...carriers].map(({ name, exact, holds }) => (
         <code key={name} data-mark={holds}>
           <span className="muted">{name}</span>{' '}
           {holds
-            ? `${signed(value, wordSize)}, the ${holds === 'number' ? "call's number" : 'result'}`
-            : hex(value, wordSize).slice(2)}
+            ? `${signed(BigInt(exact), wordSize)}, the ${holds === 'number' ? "call's number" : 'result'}`
+            : digits(BigInt(exact), wordSize)}
         </code>
       ))}
     </div>
@@ -148,7 +149,7 @@ function Excerpt({ frame: { function: name, location }, pc, wordSize, excerpt }:
           {name} <span className="muted">{location && `${location.file}:${location.line}`}</span>
         </span>
         <span className="muted">
-          {pc.name} {hex(pc.value, wordSize).slice(2)}
+          {pc.name} {digits(pc.value, wordSize)}
         </span>
       </figcaption>
       {excerpt.map(({ line, text }) => (

@@ -1,51 +1,58 @@
-/** The words of a stage as the rows of its drawing, high addresses first. */
-import type { CallStage, DrawnWord, CallRow } from '../../inspect/types';
-import { signed } from '../core';
+/** The words of a stage as the rows of its drawing. A stack has its high addresses first. */
+import type { CallStage, DrawnRegister, DrawnWord } from '../../inspect/types';
+import { hex, signed } from '../core';
 
-export interface Cell extends DrawnWord {
-  /** What its value means, where that is known. */
-  note: string;
-  /** How many words the row stands for. Runs that have no name are drawn as one. */
+export interface Cell extends DrawnRegister, Partial<Pick<DrawnWord, 'address' | 'role'>> {
+  /** How many words the row stands for. Runs that are of no interest are drawn as one. */
   count: number;
 }
 
-function cell(word: DrawnWord, note = ''): Cell {
-  return { ...word, note, count: 1 };
+/** Zeros in front would bury the few digits that most 64-bit words have. */
+export function digits(word: number | bigint, wordSize: number): string {
+  return hex(word, wordSize > 4 ? 0 : wordSize).slice(2);
 }
 
-export function userCells({ userStack }: CallStage, { args }: CallRow): Cell[] {
-  return userStack
-    .map((word, at) =>
-      cell(word, args[at - 1] && word.value !== null ? valueOf(word.value, args[at - 1].text) : ''),
-    )
-    .reverse();
+/** A marked word says what number it holds. */
+function cell(word: DrawnRegister & Partial<DrawnWord>, wordSize: number): Cell {
+  const { exact, mark, role, note } = word;
+  const number =
+    exact !== null && (mark || role === 'cause') ? signed(BigInt(exact), wordSize) : undefined;
+  return { ...word, note: note ?? number, count: 1 };
 }
 
-/** The trace's text for a pointer may be what it held on return, which is not yet so. */
-function valueOf(word: number, text: string): string {
-  return /^[[{]/.test(text) ? `0x${word.toString(16)}` : text;
+export function registerCells({ registers, wordSize }: CallStage): Cell[] {
+  return registers.map((word) => cell(word, wordSize));
 }
 
+export function userCells({ userStack }: CallStage): Cell[] {
+  return userStack.map((word) => ({ ...word, count: 1 })).reverse();
+}
+
+/** In the order of their addresses. */
 export function trapFrameCells({ trapFrame, wordSize }: CallStage): Cell[] {
-  return trapFrame
-    .map((word) => {
-      const { value, mark, role } = word;
-      return cell(
-        word,
-        value !== null && (mark || role === 'cause') ? signed(value, wordSize) : '',
-      );
-    })
-    .reverse();
+  const cells: Cell[] = [];
+  let firstOfRun = '';
+  for (const word of trapFrame) {
+    const last = cells.at(-1);
+    if (last?.role === 'bystander' && word.role === 'bystander') {
+      last.count++;
+      last.label = `${firstOfRun} to ${word.label}`;
+    } else {
+      cells.push(cell(word, wordSize));
+      firstOfRun = word.label;
+    }
+  }
+  return cells;
 }
 
 export function kernelCells({ kernelStack, trapFrame, sp }: CallStage): Cell[] {
   const cells: Cell[] = [];
-  const isPlain = ({ label, address }: DrawnWord) => !label && address !== sp.value;
+  const isPlain = ({ label, address }: Cell) => !label && address !== sp.value;
   for (const word of [...kernelStack].reverse()) {
     const isFrameAddress = word.value === trapFrame[0]?.address && cells.length === 0;
     const label =
       word.label.replace('return address, in', 'return to') || (isFrameAddress ? 'tf' : '');
-    const next = cell({ ...word, label });
+    const next = { ...word, label, count: 1 };
     const last = cells.at(-1);
     if (last?.owner === word.owner && isPlain(last) && isPlain(next)) last.count++;
     else cells.push(next);

@@ -1,7 +1,7 @@
 import type { CSSProperties } from 'react';
-import type { CallStage, DrawnWord, CallRow, NamedWord } from '../../inspect/types';
+import type { CallStage, CallRow } from '../../inspect/types';
 import { hex } from '../core';
-import { kernelCells, trapFrameCells, userCells, type Cell } from './cells';
+import { digits, kernelCells, registerCells, trapFrameCells, userCells, type Cell } from './cells';
 
 /** Every row is this tall, which is how an arrow finds its ends. */
 const CELL_PIXELS = 20;
@@ -13,54 +13,17 @@ interface DrawingProps {
   before: CallStage | undefined;
 }
 
-/** The user stack, the trap frame and the kernel stack, with the pointers that tie them together. */
+/** Where the arguments start, the trap frame and the kernel stack, with the arrows that tie them together. */
 export function Drawing({ row, stage, before }: DrawingProps) {
-  const [user, frame, kernel] = [userCells(stage, row), trapFrameCells(stage), kernelCells(stage)];
-  const earlier = before ? [...before.userStack, ...before.trapFrame, ...before.kernelStack] : null;
-  const isNew = ({ address, value }: DrawnWord) =>
-    earlier !== null &&
-    value !== null &&
-    !earlier.some((old) => old.address === address && old.value === value);
-  const { sp, wordSize } = stage;
-  const shared = { sp, wordSize, isNew };
-
-  const savedSp = frame.findIndex(({ role }) => role === 'saved-sp');
-  const pointedAt = user.findIndex(({ address }) => address === frame[savedSp]?.value);
-  const framePointer = kernel.findIndex(
-    ({ value, count }) => count === 1 && value === frame.at(-1)?.address,
-  );
+  const { sp, registers } = stage;
+  const Columns = registers.length > 0 ? ThroughRegisters : ThroughStack;
   return (
     <>
       <div
-        className="walk-drawing selectable"
+        className={`walk-drawing selectable${stage.wordSize > 4 ? ' walk-wide' : ''}`}
         style={{ '--cell': `${CELL_PIXELS}px`, '--gap': `${GAP_PIXELS}px` } as CSSProperties}
       >
-        <Stack
-          title="User stack"
-          about={`in the memory of ${row.program}`}
-          mode="user"
-          cells={user}
-          {...shared}
-          empty="The program that made the call has been replaced, and its stack with it."
-        />
-        <Arrow from={savedSp} to={pointedAt} />
-        <Stack
-          title="Trap frame"
-          about="the top of the kernel stack"
-          mode="kernel"
-          cells={frame}
-          {...shared}
-          empty="This kernel has no struct trapframe."
-        />
-        <Arrow from={framePointer} to={frame.length - 1} />
-        <Stack
-          title="Kernel stack"
-          about="below the trap frame"
-          mode="kernel"
-          cells={kernel}
-          {...shared}
-          empty="Empty: no C function of the kernel is running for this process."
-        />
+        <Columns row={row} stage={stage} before={before} />
       </div>
       <p className="walk-legend across muted">
         <span data-mark="number">the call&apos;s number</span>
@@ -78,25 +41,137 @@ export function Drawing({ row, stage, before }: DrawingProps) {
   );
 }
 
-interface StackProps {
+const NO_TRAP_FRAME = 'This kernel has no struct trapframe.';
+const NO_KERNEL_STACK = 'Empty: no C function of the kernel is running for this process.';
+
+function ThroughStack({ row, ...shared }: DrawingProps) {
+  const { stage } = shared;
+  const [user, frame, kernel] = [
+    userCells(stage),
+    trapFrameCells(stage).reverse(),
+    kernelCells(stage),
+  ];
+  const savedSp = frame.findIndex(({ role }) => role === 'saved-sp');
+  const pointedAt = user.findIndex(({ address }) => address === frame[savedSp]?.value);
+  const framePointer = kernel.findIndex(
+    ({ value, count }) => count === 1 && value === frame.at(-1)?.address,
+  );
+  return (
+    <>
+      <Stack
+        title="User stack"
+        about={`in the memory of ${row.program}`}
+        mode="user"
+        cells={user}
+        {...shared}
+        empty="The program that made the call has been replaced, and its stack with it."
+      />
+      <Arrow from={savedSp} to={pointedAt} />
+      <Stack
+        title="Trap frame"
+        about="the top of the kernel stack"
+        mode="kernel"
+        cells={frame}
+        {...shared}
+        empty={NO_TRAP_FRAME}
+      />
+      <Arrow from={framePointer} to={frame.length - 1} />
+      <Stack
+        title="Kernel stack"
+        about="below the trap frame"
+        mode="kernel"
+        cells={kernel}
+        {...shared}
+        empty={NO_KERNEL_STACK}
+      />
+    </>
+  );
+}
+
+function ThroughRegisters({ row, ...shared }: DrawingProps) {
+  const { stage } = shared;
+  const [registers, frame, kernel] = [
+    registerCells(stage),
+    trapFrameCells(stage),
+    kernelCells(stage),
+  ];
+  const result = (cells: Cell[]) => cells.findIndex(({ mark }) => mark === 'result');
+  const top = kernel.length > 0 ? frame.findIndex(({ role }) => role === 'stack-top') : -1;
+  const start = frame[0]?.address ?? 0;
+  return (
+    <>
+      <Stack
+        title="Registers"
+        about={`of CPU ${stage.cpu}`}
+        mode={stage.mode}
+        cells={registers}
+        {...shared}
+      />
+      <Arrow from={result(frame)} to={result(registers)} />
+      <Stack
+        title="Trap frame"
+        about={`a page for ${row.program}, at ${hex(start)}`}
+        mode="kernel"
+        cells={frame}
+        origin={start}
+        {...shared}
+        empty={NO_TRAP_FRAME}
+      />
+      <Arrow from={top} to={0} rightwards />
+      <Stack
+        title="Kernel stack"
+        about="of this process"
+        mode="kernel"
+        cells={kernel}
+        {...shared}
+        empty={NO_KERNEL_STACK}
+      />
+    </>
+  );
+}
+
+interface StackProps extends Omit<DrawingProps, 'row'> {
   title: string;
   about: string;
   mode: 'user' | 'kernel';
   cells: Cell[];
-  empty: string;
-  sp: NamedWord;
-  wordSize: number;
-  isNew(word: DrawnWord): boolean;
+  empty?: string;
+  /** If given, addresses are written as offsets from it. */
+  origin?: number;
 }
 
-function Stack({ title, about, mode, cells, empty, sp, wordSize, isNew }: StackProps) {
-  const digits = (word: number) => hex(word, wordSize).slice(2);
+function Stack({ title, about, mode, cells, empty, origin, stage, before }: StackProps) {
+  const { sp, wordSize } = stage;
+  const earlier: Partial<Cell>[] | undefined = before && [
+    ...before.registers,
+    ...before.userStack,
+    ...before.trapFrame,
+    ...before.kernelStack,
+  ];
+  const isNew = ({ address, label, exact }: Cell) =>
+    !!earlier &&
+    exact !== null &&
+    !earlier.some(
+      (old) => (old.address ?? old.label) === (address ?? label) && old.exact === exact,
+    );
   const groupLength = (at: number) => {
     const end = cells.findIndex((cell, other) => other > at && cell.owner !== cells[at].owner);
     return (end < 0 ? cells.length : end) - at;
   };
+  const place = ({ address, label }: Cell) => {
+    if (address === undefined) return label;
+    if (address !== sp.value)
+      return origin === undefined ? digits(address, wordSize) : `+${address - origin}`;
+    return (
+      <span className="walk-sp" title={hex(address)}>
+        {sp.name}
+      </span>
+    );
+  };
+  const places =
+    cells[0]?.address === undefined ? 'names' : origin === undefined ? 'addresses' : 'offsets';
   return (
-    <section className={`walk-stack walk-${mode}`} aria-label={title}>
+    <section className={`walk-stack walk-${mode}`} aria-label={title} data-places={places}>
       <h4 className="truncate">
         {title} <span className="muted">{about}</span>
       </h4>
@@ -104,26 +179,22 @@ function Stack({ title, about, mode, cells, empty, sp, wordSize, isNew }: StackP
       <table className="mono">
         <tbody>
           {cells.map((cell, at) => {
-            const { address, value, label, note, mark, count, owner } = cell;
-            const name = note ? `${label} = ${note}` : label;
+            const { address, exact, label, note, mark, count, owner } = cell;
+            const name = address === undefined ? note : note ? `${label} = ${note}` : label;
             return (
               <tr
-                key={address}
+                key={address ?? label}
                 data-mark={mark}
-                data-empty={value === null}
+                data-empty={exact === null}
                 data-new={count === 1 && isNew(cell)}
               >
-                <td className="walk-address">
-                  {address === sp.value ? (
-                    <span className="walk-sp" title={hex(address)}>
-                      {sp.name}
-                    </span>
-                  ) : (
-                    digits(address)
-                  )}
-                </td>
+                <td className="walk-address">{place(cell)}</td>
                 <td className="walk-word">
-                  {count > 1 ? <i>{count} words</i> : value !== null && digits(value)}
+                  {count > 1 ? (
+                    <i>{count} words</i>
+                  ) : (
+                    exact !== null && digits(BigInt(exact), wordSize)
+                  )}
                 </td>
                 <td className="walk-label truncate" title={name}>
                   {name}
@@ -142,18 +213,18 @@ function Stack({ title, about, mode, cells, empty, sp, wordSize, isNew }: StackP
   );
 }
 
-/** From a row of the drawing on its right to a row of the one on its left. */
-function Arrow({ from, to }: { from: number; to: number }) {
+/** Between a row of the drawing on its right and a row of the one on its left. */
+function Arrow({ from, to, rightwards }: { from: number; to: number; rightwards?: boolean }) {
   const [start, end] = [from, to].map((row) => (row + 0.5) * CELL_PIXELS);
   return (
     <svg className="walk-arrow" aria-hidden>
       {from >= 0 && to >= 0 && (
-        <>
+        <g transform={rightwards ? `translate(${GAP_PIXELS} 0) scale(-1 1)` : undefined}>
           <circle cx={GAP_PIXELS - 7} cy={start} r={2.5} />
           <path
             d={`M ${GAP_PIXELS - 7} ${start} H ${GAP_PIXELS / 2} V ${end} H 5 m 5 -4 l -5 4 l 5 4`}
           />
-        </>
+        </g>
       )}
     </svg>
   );

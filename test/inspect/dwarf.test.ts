@@ -128,13 +128,14 @@ describe.each([
         ? stop.stack.subarray(offset, offset + length)
         : info.elf.read(address, length);
     };
-    const inner = { read, register: (number: number) => stop.registers[number] };
-    const registers = info.callFrames.unwind(stop.registers[8], inner, x86)!;
-    const pc = registers[8]! - 1;
+    const inner = { read, register: (number: number) => BigInt(stop.registers[number]) };
+    const registers = info.callFrames.unwind(stop.registers[8], inner, x86.registers)!;
+    const pc = Number(registers[8]) - 1;
     const frame: FrameAccess = {
       read,
       register: (number) => registers[number],
-      callFrameAddress: () => info.callFrames.unwind(pc, frame, x86)![x86.registers.sp],
+      callFrameAddress: () =>
+        Number(info.callFrames.unwind(pc, frame, x86.registers)![x86.registers.sp]),
     };
     const values = Object.fromEntries(
       info
@@ -163,10 +164,14 @@ describe.each([
 
 /** Asks everything that can be asked. */
 function explore(info: DebugInfo, addresses: number[]) {
-  const frame = { register: () => 4096, read: () => new Uint8Array(64), callFrameAddress: () => 0 };
+  const frame = {
+    register: () => 4096n,
+    read: () => new Uint8Array(64),
+    callFrameAddress: () => 0,
+  };
   const variables = addresses.flatMap((pc) => {
     info.elf.symbolAt(pc);
-    info.callFrames.unwind(pc, frame, x86);
+    info.callFrames.unwind(pc, frame, x86.registers);
     return info
       .framesAt(pc)
       .flatMap((source) => source.variables().map((variable) => ({ variable, pc })));
@@ -232,10 +237,11 @@ it('reads no control character in the name of a file or a symbol', () => {
 
 describe('an expression', () => {
   const context = {
-    register: (number: number) => (number === 3 ? 0x80000010 : null),
+    register: (number: number) => (number === 3 ? 0x80000010n : null),
     read: () => Uint8Array.of(7, 0, 0, 0),
     callFrameAddress: () => null,
-    frameBase: () => 0x1000,
+    addressSize: 4,
+    frameBase: () => 0x1000n,
     indexedAddress: () => 0,
   };
   const run = (...bytes: number[]) => evaluate(Uint8Array.from(bytes), context);

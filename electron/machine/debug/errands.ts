@@ -98,5 +98,5 @@ export function addressOf(target: Debugger, expression: string): number {
   const { type, text, address } = target.evaluate(expression, 'x');
   const isWhole = type.endsWith(']') || text.startsWith('{');
   if (isWhole && address !== null) return address;
-  return Number(target.evaluate(`(unsigned int)(${expression})`, 'x').text);
+  return Number(target.evaluate(`(unsigned long)(${expression})`, 'x').text);
 }

@@ -1,16 +1,16 @@
 /** How xv6 on RISC-V is called, and how it keeps processes. */
 
-import { findMember, typeName } from '../../../binary';
+import { typeName } from '../../../binary';
 import type { CpuView, Machine } from '../../../emulator';
-import { Exception, INTEGER_NAMES, Register } from '../../../isa';
+import { Exception, Register } from '../../../isa';
 import { wordAt } from '../../kernel/kernel-memory';
-import { asField, fieldOf, membersOf, targetOf } from '../../kernel/layout';
+import { asField, membersOf } from '../../kernel/layout';
 import type { ProcessTable } from '../../kernel/process-table';
 import type { KernelHabits, SyscallConvention } from '../kernel-habits';
+import { savedContext } from './stack';
+import { TRAP_FRAME } from './trampoline';
 
 const PAGE_SIZE = 4096;
-/** A user page table has the trap frame in its last page but one. The kernel's has nothing there. */
-const TRAP_FRAME = 2 ** 38 - 2 * PAGE_SIZE;
 const KERNEL_SP_OFFSET = 8;
 
 /** a7 has the call's number, which leaves seven for arguments. */
@@ -66,17 +66,7 @@ export const kernel: KernelHabits = {
     return table.isInCpus(context) ? 0 : table.slotHolding(context) || table.current(cpu);
   },
 
-  savedContext(table, proc) {
-    const member = findMember(table.type, 'context');
-    if (!member) return null;
-    const [pointee, at] = [targetOf(member.type), proc + member.offset];
-    const saved = pointee ? table.memory.word(at) : at;
-    // It goes on as `swtch` returns, so its pc is its return address.
-    return [...INTEGER_NAMES, 'ra'].map((name) => {
-      const field = fieldOf(pointee ?? member.type, name);
-      return field.size > 0 ? table.memory.field(saved, field) : null;
-    });
-  },
+  savedContext,
   kernelSpace,
 };
 

@@ -1,13 +1,13 @@
 /** Follow this call on x86: from the stub's `int`, through `alltraps` and `trap`, to the `iret`. */
 
-import { afterPrologue } from '../../../binary';
 import { hex } from '../../../common';
 import { Register, type CpuView, type Space } from '../../../emulator';
 import { fieldOf } from '../../kernel/layout';
-import { callersOf, type Frame } from '../../kernel/stack';
+import type { Frame } from '../../kernel/stack';
 import type { StageDrawing } from '../../types';
 import type { CallPath, Follower } from '../architecture';
-import { drawKernelStack, drawTrapFrame, drawUserStack } from './drawings';
+import { drawKernelStack, registerWord } from '../drawings';
+import { drawTrapFrame, drawUserStack } from './drawings';
 import { trapFrameType } from './traps';
 
 /** The kernel's functions that take an argument's number first. */
@@ -55,45 +55,27 @@ export class X86CallPath implements CallPath {
 
   watchKernel(): void {
     const { follower } = this;
-    const { guest, row, handler } = follower;
-    const { kernel, syscallCause } = guest.build;
-    const startOf = (name: string): number | undefined => kernel.elf.symbol(name)?.address;
-    const bodyOf = (address?: number): number | undefined =>
-      address && afterPrologue(kernel, address);
-    const once = (
-      address: number | undefined,
-      kind: string,
-      title: string,
-      explanation: string,
-    ): void =>
-      follower.at(
-        address,
-        (cpu) => follower.has(kind) || follower.note(kind, cpu, { title, explanation }),
-      );
-
-    once(
-      startOf('alltraps'),
-      'alltraps',
-      'alltraps saves the registers',
-      `The vector has pushed an error code and the trap number, ${syscallCause}. alltraps pushes the other registers, eax among them, which completes the trap frame.`,
-    );
-    once(
-      bodyOf(startOf('trap')),
-      'trap',
-      'trap looks at the trap number',
-      `Its argument points to the trap frame. trapno is ${syscallCause}, so this is a system call.`,
-    );
-    once(
-      bodyOf(startOf('syscall')),
-      'syscall',
-      'syscall picks the handler',
-      `It reads ${row.number} from the trap frame's eax, and looks that up in its table.`,
-    );
-    follower.at(bodyOf(handler?.address), (cpu) =>
-      this.handling(handler?.function ?? 'The handler', cpu),
-    );
-    for (const name of FETCHERS) follower.at(startOf(name), (cpu) => this.fetching(name, cpu));
-    follower.at(startOf('trapret'), (cpu) => {
+    const { guest, row } = follower;
+    const { syscallCause } = guest.build;
+    follower.once(follower.startOf('alltraps'), 'alltraps', {
+      title: 'alltraps saves the registers',
+      explanation: `The vector has pushed an error code and the trap number, ${syscallCause}. alltraps pushes the other registers, eax among them, which completes the trap frame.`,
+    });
+    follower.once(follower.bodyOf('trap'), 'trap', {
+      title: 'trap looks at the trap number',
+      explanation: `Its argument points to the trap frame. trapno is ${syscallCause}, so this is a system call.`,
+    });
+    follower.once(follower.bodyOf('syscall'), 'syscall', {
+      title: 'syscall picks the handler',
+      explanation: `It reads ${row.number} from the trap frame's eax, and looks that up in its table.`,
+    });
+    follower.watchHandler({
+      running: `Nothing is passed to it. Any arguments are still on the user stack, above the trap frame's esp.`,
+      returning: `As from any C function, the result comes back in eax. This is still the kernel's eax, not the user's.`,
+    });
+    for (const name of FETCHERS)
+      follower.at(follower.startOf(name), (cpu) => this.fetching(name, cpu));
+    follower.at(follower.startOf('trapret'), (cpu) => {
       if (cpu.sp !== this.trapFrame || follower.has('trapret')) return;
       follower.note('trapret', cpu, {
         title: 'trapret restores the registers',
@@ -120,38 +102,23 @@ export class X86CallPath implements CallPath {
     const inUser = cpu.mode === 'user';
     // After `exec`, the stack that the call was made on is gone.
     const userStack =
-      cpu.space === entry.space ? drawUserStack(guest, cpu.space, entry.esp, row, argument) : [];
-    if (kind === 'call') userStack[0].value = null;
+      cpu.space === entry.space
+        ? drawUserStack(guest, cpu.space, entry.esp, row, argument, kind === 'call')
+        : [];
     const eax = this.isStored ? 'result' : 'number';
     return {
       modeName: inUser ? 'ring 3' : 'ring 0',
       wordSize: 4,
-      pc: { name: 'eip', value: cpu.pc },
-      sp: { name: 'esp', value: cpu.sp },
+      pc: registerWord('eip', cpu.pc),
+      sp: registerWord('esp', cpu.sp),
       carriers: [
-        { name: 'eax', value: Number(cpu.register(Register.Eax)), holds: IN_EAX[kind] ?? null },
+        { ...registerWord('eax', cpu.register(Register.Eax)), holds: IN_EAX[kind] ?? null },
       ],
+      registers: [],
       userStack,
       trapFrame: drawTrapFrame(guest, frames[0], trapFrame, inUser ? Infinity : cpu.sp, eax),
       kernelStack: drawKernelStack(guest, frames, trapFrame),
     };
-  }
-
-  private handling(name: string, cpu: CpuView): void {
-    const { follower } = this;
-    if (follower.has('handler')) return;
-    const frames = follower.note('handler', cpu, {
-      title: `${name} runs`,
-      explanation: `Nothing is passed to it. Any arguments are still on the user stack, above the trap frame's esp.`,
-    });
-    const caller = callersOf(frames).at(0);
-    follower.at(caller?.address, (cpu) => {
-      if (follower.has('handler-return') || cpu.sp !== caller?.sp) return;
-      follower.note('handler-return', cpu, {
-        title: `${name} returns ${cpu.registerAsInt(Register.Eax)}`,
-        explanation: `As from any C function, the result comes back in eax. This is still the kernel's eax, not the user's.`,
-      });
-    });
   }
 
   private fetching(name: string, cpu: CpuView): void {

@@ -6,7 +6,7 @@ import type { GuestView } from '../../kernel/guest';
 import { wordAt } from '../../kernel/kernel-memory';
 import { fieldOf, targetOf } from '../../kernel/layout';
 import type { ProcessTable } from '../../kernel/process-table';
-import type { Context, Frame } from '../../kernel/stack';
+import { asRegisters, type Context, type Frame } from '../../kernel/stack';
 import type { FunctionConvention } from '../architecture';
 import { callsBefore } from './code';
 
@@ -16,6 +16,7 @@ export const SCANNED_BYTES = 24 * 4;
 
 export const functions: FunctionConvention = {
   result: [Register.Eax, Register.Edx],
+  pushesReturnAddress: true,
   argumentAtEntry: (machine, cpu, index) => wordAt(machine, cpu.space, cpu.sp + 4 + 4 * index, 4),
   argumentOf(guest, frame, index) {
     const first = frame.callFrameAddress();
@@ -28,14 +29,12 @@ export const functions: FunctionConvention = {
 function guessCaller(guest: GuestView, frame: Frame): Context['registers'] | null {
   const { context, info, lookup } = frame;
   const word = (address: number): number | null => guest.word(context.space, address);
-  const popping = (slot: number, ebp: number | null): Context['registers'] =>
-    // prettier-ignore
-    [null, null, null, null, slot + 4, ebp, null, null, word(slot)];
+  const popping = (slot: number, ebp: bigint | number | null): Context['registers'] =>
+    asRegisters([null, null, null, null, slot + 4, ebp, null, null, word(slot)]);
 
-  const [esp, ebp] = [frame.register(Register.Esp), frame.register(Register.Ebp)];
-  if (esp === null) return null;
+  const [esp, ebp] = [frame.sp, frame.register(Register.Ebp)];
   if (frame.source && ebp !== null && info?.elf.symbolAt(lookup)?.address !== frame.address) {
-    return popping(ebp + 4, word(ebp));
+    return popping(Number(ebp) + 4, word(Number(ebp)));
   }
   for (let slot = esp; slot < esp + SCANNED_BYTES; slot += 4) {
     const pc = word(slot);
@@ -43,8 +42,10 @@ function guessCaller(guest: GuestView, frame: Frame): Context['registers'] | nul
     if (callsBefore(frame.read, pc).length === 0) continue;
     // With nothing pushed, as in a system call's stub, the caller's registers are still in place.
     if (slot > esp) return popping(slot, ebp);
-    return context.registers.map((value, at) =>
-      at === Register.Esp ? esp + 4 : at === Register.Eip ? pc : value,
+    return asRegisters(
+      context.registers.map((value, at) =>
+        at === Register.Esp ? esp + 4 : at === Register.Eip ? pc : value,
+      ),
     );
   }
   return null;
@@ -56,9 +57,11 @@ export function savedContext(table: ProcessTable, proc: number): Context['regist
   const type = targetOf(member?.type);
   if (!member || !type) return null;
   const saved = table.memory.word(proc + member.offset);
-  return UNWOUND_NAMES.map((name) => {
-    if (name === 'esp') return saved + type.size;
-    const field = fieldOf(type, name);
-    return field.size > 0 ? table.memory.field(saved, field) : null;
-  });
+  return asRegisters(
+    UNWOUND_NAMES.map((name) => {
+      if (name === 'esp') return saved + type.size;
+      const field = fieldOf(type, name);
+      return field.size > 0 ? table.memory.field(saved, field) : null;
+    }),
+  );
 }

@@ -12,7 +12,7 @@ import {
 } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
 import { fieldOf } from '../../kernel/layout';
-import type { Context, Frame } from '../../kernel/stack';
+import { asRegisters, type Context, type Frame } from '../../kernel/stack';
 import type { TrapKnowledge } from '../architecture';
 import { SCANNED_BYTES, UNWOUND_NAMES } from './stack';
 
@@ -63,11 +63,8 @@ export const traps: TrapKnowledge = {
       name,
       value: name === 'trapno' ? cause : register(REGISTER_NAMES.indexOf(name)),
     })),
-  isEntryCode: (frame) =>
-    ENTRY_CODE.test(frame.function ?? '') || ENTRY_CODE.test(frame.location?.file ?? ''),
   // The trap's number has just been popped, so it is still there below esp.
-  causeAtReturn: (guest, { space, registers }) =>
-    guest.word(space, (registers[Register.Esp] ?? 0) - 8),
+  causeAtReturn: (guest, context) => guest.word(context.space, guest.spOf(context) - 8),
 };
 
 export function trapFrameType({ build }: GuestView): CType | null {
@@ -112,13 +109,15 @@ function adviceOnFailure(machine: Machine, { mode, space, pc, sp }: CpuView): st
 }
 
 /** The trap frame may be only partly built, or partly taken down. */
-function interrupted(guest: GuestView, frame: Frame): Context | null {
+function interrupted(guest: GuestView, frame: Frame): Context | null | undefined {
+  if (![frame.function, frame.location?.file].some((name) => ENTRY_CODE.test(name ?? '')))
+    return undefined;
   const { context } = frame;
   const { kernel, syscallCause } = guest.build;
   const word = (address: number): number => guest.word(context.space, address) ?? 0;
   const isSelector = (address: number, privilege: number): boolean =>
     (word(address) & 0xff07) === privilege && (word(address) & 0xff) > 7;
-  const esp = frame.register(Register.Esp) ?? 0;
+  const esp = frame.sp;
 
   // The CPU's own pushes are always there: eip, cs and eflags, and from user mode esp and ss.
   for (let pushed = esp; pushed < esp + SCANNED_BYTES; pushed += 4) {
@@ -142,7 +141,14 @@ function interrupted(guest: GuestView, frame: Frame): Context | null {
     if (vector === syscallCause) trap = 'system call';
     else if (vector !== null)
       trap = vector < FIRST_INTERRUPT ? faultName(vector) : `interrupt ${vector}`;
-    return { ...context, registers, user, afterCall: false, trap };
+    return {
+      ...context,
+      registers: asRegisters(registers),
+      user,
+      callee: null,
+      afterCall: false,
+      trap,
+    };
   }
   return null;
 }

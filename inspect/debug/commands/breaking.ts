@@ -31,9 +31,9 @@ function chosenIds(prompt: Prompt, argument: string): number[] {
   return argument.split(/\s+/).map((word) => wholeNumber(word));
 }
 
-export function breakpointLines(info: BreakpointInfo | WatchpointInfo): string[] {
+export function breakpointLines(prompt: Prompt, info: BreakpointInfo | WatchpointInfo): string[] {
   const row = (id: string, kind: string, enabled: string, address: number, what: string): string =>
-    `${id.padEnd(8)}${kind.padEnd(12)}${enabled.padEnd(4)}${paddedHex(address)} ${what}`;
+    `${id.padEnd(8)}${kind.padEnd(12)}${enabled.padEnd(4)}${paddedHex(prompt, address)} ${what}`;
   const enabled = info.enabled ? 'y' : 'n';
   const rows =
     info.kind === 'watchpoint'

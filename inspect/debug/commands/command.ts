@@ -18,7 +18,7 @@ export interface Prompt {
   sources: SourceLister;
   displays: { list: Display[]; lastId: number };
   /** Where `x` without an address goes on, and how. */
-  examined: { next: number | null; format: string; size: number };
+  examined: { next: bigint | null; format: string; size: number };
   /** The function that was shown last. A step within it shows only the line. */
   shownFunction: string | null;
   quitting: boolean;

@@ -21,36 +21,36 @@ export async function examine(prompt: Prompt, letters: string, expression: strin
   const count = Math.min(Number(digits || 1), MAX_ITEMS);
   const format = (examined.format = rest.replace(/[bhwg]/g, '')[0] ?? examined.format);
   examined.size = SIZES[rest.replace(/[^bhwg]/g, '')[0]] ?? examined.size;
-  const size = format === 'c' ? 1 : format === 'a' ? 4 : examined.size;
   const scope = prompt.debugger.scope();
+  const size = format === 'c' ? 1 : format === 'a' ? scope.wordSize : examined.size;
   let address =
     expression || examined.next === null
       ? addressIn(prompt, required(expression, 'an address'))
       : examined.next;
   const label = (): string => {
-    const symbol = scope.symbolAt(address);
+    const symbol = scope.symbolAt(Number(address));
     return `${hex(address)}${symbol ? ` <${symbol}>` : ''}:`;
   };
 
   if (format === 'i') {
-    for (const instruction of await prompt.debugger.disassemble(address, count)) {
-      prompt.print(instructionText(instruction));
-      address += instruction.bytes.length;
+    for (const instruction of await prompt.debugger.disassemble(Number(address), count)) {
+      prompt.print(instructionText(prompt, instruction));
+      address += BigInt(instruction.bytes.length);
     }
   } else if (format === 's') {
     for (let left = count; left > 0; left--) {
       const { text, length } = printString(address, scope);
       prompt.print(`${label()}\t${text}`);
       if (length === 0) break;
-      address += length;
+      address += BigInt(length);
     }
   } else {
     const perLine = Math.min(16 / size, 8);
     for (let left = count; left > 0; left -= perLine) {
       const items = [label()];
       try {
-        for (; items.length <= Math.min(left, perLine); address += size) {
-          const value = inMemory(integerType(size, true), address, scope);
+        for (; items.length <= Math.min(left, perLine); address += BigInt(size)) {
+          const value = inMemory(integerType(size, true, scope), address, scope);
           const text = printValue(value, scope, { format: format === 'x' ? 'z' : format });
           items.push(format === 't' ? text.padStart(size * 8, '0') : text);
         }

@@ -1,9 +1,8 @@
 import { escapeText, hex } from '../../../common';
-import { DebugError } from '../debug-error';
 import { printOrExplain } from '../values/print';
 import { breakpointLines } from './breaking';
 import { findCommand, type Command, type Prompt } from './command';
-import { focusText, placeText, stepText } from './text';
+import { focusText, paddedHex, placeText, stepText } from './text';
 
 function printOr(prompt: Prompt, lines: string[], instead: string): void {
   prompt.print(...(lines.length > 0 ? lines : [instead]));
@@ -20,34 +19,42 @@ function showVariables(prompt: Prompt, parameters: boolean): void {
   printOr(prompt, lines, parameters ? 'No arguments.' : 'No locals.');
 }
 
+function showRegisters(prompt: Prompt, names?: string[]): void {
+  for (const { name, exact, text } of prompt.debugger.registers(undefined, names))
+    prompt.print(name.padEnd(15) + (exact?.padEnd(20) ?? '') + text);
+}
+
 const TOPICS: Command[] = [
   {
     names: ['registers', 'r'],
     help: 'The registers of the selected frame',
-    run(prompt, argument) {
-      const all = prompt.debugger.registers();
-      for (const wanted of argument
-        ? argument.replaceAll('$', '').split(/\s+/)
-        : all.map(({ name }) => name)) {
-        const register = all.find(({ name }) => name === wanted);
-        if (!register) throw new DebugError(`There is no register ${escapeText(wanted)}.`);
-        const { name, value, text } = register;
-        prompt.print(name.padEnd(15) + (value === null ? text : hex(value).padEnd(20) + text));
-      }
-    },
+    run: (prompt, argument) =>
+      showRegisters(prompt, argument ? argument.replaceAll('$', '').split(/\s+/) : undefined),
+  },
+  {
+    names: ['all-registers'],
+    help: 'The same, with those that xv6 does not use',
+    run: (prompt) =>
+      showRegisters(
+        prompt,
+        prompt.debugger.guest.arch.registers.all.map(({ name }) => name),
+      ),
   },
   {
     names: ['locals'],
     help: 'Its local variables',
     run: (prompt) => showVariables(prompt, false),
   },
-  { names: ['args'], help: 'Its arguments', run: (prompt) => showVariables(prompt, true) },
+  { names: ['args', 'a'], help: 'Its arguments', run: (prompt) => showVariables(prompt, true) },
   {
     names: ['breakpoints', 'b', 'watchpoints'],
     help: 'Breakpoints and watchpoints',
     run(prompt) {
-      const lines = prompt.debugger.breakpoints().flatMap(breakpointLines);
-      if (lines.length > 0) prompt.print('Num     Type        Enb Address    What');
+      const lines = prompt.debugger.breakpoints().flatMap((info) => breakpointLines(prompt, info));
+      if (lines.length > 0)
+        prompt.print(
+          `Num     Type        Enb ${'Address'.padEnd(paddedHex(prompt, 0).length)} What`,
+        );
       printOr(prompt, lines, 'No breakpoints or watchpoints.');
     },
   },
@@ -96,6 +103,6 @@ export const INFO: Command = {
   run(prompt, argument) {
     const [, topic, rest] = /^(\S*)\s*(.*)$/s.exec(argument)!;
     if (topic) return findCommand(TOPICS, topic, 'info ').run(prompt, rest);
-    prompt.print(...TOPICS.map(({ names, help }) => `info ${names[0].padEnd(12)} ${help}`));
+    prompt.print(...TOPICS.map(({ names, help }) => `info ${names[0].padEnd(14)} ${help}`));
   },
 };

@@ -43,7 +43,7 @@ export async function showDisplays(
 function select(prompt: Prompt, choice: Parameters<Prompt['debugger']['select']>[0]): void {
   const frame = prompt.debugger.select(choice);
   if (!('frame' in choice)) prompt.print(`[${focusText(prompt.debugger.status().focus)}]`);
-  prompt.print(numberedFrame(frame));
+  prompt.print(numberedFrame(prompt, frame));
   showLine(prompt, frame);
 }
 
@@ -159,7 +159,7 @@ export const LOOKING: Command[] = [
     run(prompt, argument) {
       for (const frame of prompt.debugger.stack().slice(0, wholeNumber(argument, Infinity))) {
         if (frame.trap) prompt.print(`    <${frame.trap}>`);
-        prompt.print(numberedFrame(frame));
+        prompt.print(numberedFrame(prompt, frame));
       }
     },
   },
@@ -204,9 +204,9 @@ export const LOOKING: Command[] = [
     help: "Show a function's instructions",
     async run(prompt, argument) {
       const instructions = await prompt.debugger.disassemble(
-        argument ? addressIn(prompt, argument) : undefined,
+        argument ? Number(addressIn(prompt, argument)) : undefined,
       );
-      prompt.print(...instructions.map(instructionText));
+      prompt.print(...instructions.map((each) => instructionText(prompt, each)));
     },
   },
   {

@@ -63,7 +63,7 @@ function motionCommand(motion: Motion, direction: Direction, short: string, help
 }
 
 function stageLines(
-  { title, explanation, frame, time, position, userStack, trapFrame }: CallStage,
+  { title, explanation, frame, time, position, wordSize, userStack, trapFrame }: CallStage,
   at: number,
 ): string[] {
   const marked = [
@@ -76,8 +76,8 @@ function stageLines(
     ...marked
       .filter(({ mark }) => mark)
       .map(
-        ({ area, address, label, value }) =>
-          `   ${area} ${hex(address)}: ${label} = ${(value ?? 0) | 0}`,
+        ({ area, address, label, exact }) =>
+          `   ${area} ${hex(address)}: ${label} = ${BigInt.asIntN(8 * wordSize, BigInt(exact ?? 0))}`,
       ),
   ];
 }

@@ -1,5 +1,5 @@
 import { escapeText } from '../../../common';
-import { asAddress } from '../../arch/architecture';
+import { asWord } from '../../arch/architecture';
 import { findSites } from '../control/sites';
 import { DebugError, orElse } from '../debug-error';
 import type { BreakpointRequest } from '../types';
@@ -9,9 +9,9 @@ import { numberOf } from '../values/value';
 import type { Prompt } from './command';
 
 /** The address that an expression gives or points to. */
-export function addressIn(prompt: Prompt, expression: string): number {
+export function addressIn(prompt: Prompt, expression: string): bigint {
   const scope = prompt.debugger.scope();
-  return asAddress(Number(numberOf(decay(evaluateText(expression, scope)))), scope.wordSize);
+  return asWord(numberOf(decay(evaluateText(expression, scope))), scope.wordSize);
 }
 
 /**
@@ -31,7 +31,8 @@ export function parsePlace(prompt: Prompt, text: string): BreakpointRequest {
   const program = hasProgram ? (prefix === 'kernel' ? null : prefix) : undefined;
   const rest = hasProgram ? afterPrefix : text;
   if (rest.startsWith('*')) {
-    const address = addressIn(prompt, rest.slice(1));
+    const given = Number(addressIn(prompt, rest.slice(1)));
+    const address = guest.arch.movedCode.runAddress(guest.build.kernel, given);
     return {
       place: { address },
       program: !hasProgram && here?.info?.elf.symbolAt(address) ? owner : program,

@@ -5,8 +5,9 @@ import type { StackFrame } from '../../types';
 import type { DebugFrame, DebugInstruction, DebugStop, Focus } from '../types';
 import type { Prompt } from './command';
 
-export function paddedHex(value: number, digits = 8): string {
-  return `0x${value.toString(16).padStart(digits, '0')}`;
+/** With all the digits of an address. */
+export function paddedHex(prompt: Prompt, value: number | bigint): string {
+  return `0x${value.toString(16).padStart(2 * prompt.debugger.guest.arch.wordSize, '0')}`;
 }
 
 export function placeText({ location, program }: StackFrame): string {
@@ -14,14 +15,14 @@ export function placeText({ location, program }: StackFrame): string {
   return line + (program === null ? '' : ` [${program}]`);
 }
 
-export function frameText(frame: DebugFrame): string {
-  const address = frame.atLineStart ? '' : `${paddedHex(frame.address)} in `;
+function frameText(prompt: Prompt, frame: DebugFrame): string {
+  const address = frame.atLineStart ? '' : `${paddedHex(prompt, BigInt(frame.exactAddress))} in `;
   const values = frame.arguments.map(({ name, text }) => `${name}=${text}`).join(', ');
   return `${address}${frame.function ?? '??'} (${values})${placeText(frame)}`;
 }
 
-export function numberedFrame(frame: DebugFrame): string {
-  return `#${String(frame.level).padEnd(2)} ${frameText(frame)}`;
+export function numberedFrame(prompt: Prompt, frame: DebugFrame): string {
+  return `#${String(frame.level).padEnd(2)} ${frameText(prompt, frame)}`;
 }
 
 export function focusText({ cpu, pid, name }: Focus): string {
@@ -29,8 +30,11 @@ export function focusText({ cpu, pid, name }: Focus): string {
   return parts.filter(Boolean).join(', ');
 }
 
-export function instructionText({ current, address, symbol, text }: DebugInstruction): string {
-  return `${current ? '=>' : '  '} ${paddedHex(address)}${symbol ? ` <${symbol}>` : ''}:\t${text}`;
+export function instructionText(
+  prompt: Prompt,
+  { current, address, symbol, text }: DebugInstruction,
+): string {
+  return `${current ? '=>' : '  '} ${paddedHex(prompt, address)}${symbol ? ` <${symbol}>` : ''}:\t${text}`;
 }
 
 /** Prints the frame's source line, and makes it the place that `list` starts from. */
@@ -39,7 +43,8 @@ export function showLine(prompt: Prompt, frame: DebugFrame, withAddress = false)
   prompt.shownFunction = `${frame.program}:${frame.function}`;
   if (!frame.location) return;
   prompt.print(
-    (withAddress ? `${paddedHex(frame.address)}\t` : '') + prompt.sources.line(frame.location),
+    (withAddress ? `${paddedHex(prompt, BigInt(frame.exactAddress))}\t` : '') +
+      prompt.sources.line(frame.location),
   );
 }
 
@@ -58,7 +63,7 @@ export function showStop(prompt: Prompt, stop: DebugStop, alwaysFrame: boolean):
     reason === 'step' && prompt.shownFunction === `${frame.program}:${frame.function}`;
   const showsFrame = alwaysFrame || !staysInFunction || !frame.location;
   if (showsFrame)
-    prompt.print((reason === 'breakpoint' ? `Breakpoint ${id}, ` : '') + frameText(frame));
+    prompt.print((reason === 'breakpoint' ? `Breakpoint ${id}, ` : '') + frameText(prompt, frame));
   showLine(prompt, frame, !showsFrame && !frame.atLineStart);
   if (returned) prompt.print(`Value returned is ${returned.name} = ${returned.text}`);
 }

@@ -55,11 +55,11 @@ export function* continueBackwards(
 /** A macro makes several instructions of one line. Code without lines stops everywhere. */
 function startsAssemblyLine(
   { arch }: GuestView,
-  { info, address, location, read }: Frame,
+  { info, address, linked, location, read }: Frame,
 ): boolean {
-  if (!location || info?.elf.symbolAt(address)?.address === address) return true;
+  if (!location || info?.elf.symbolAt(linked)?.address === linked) return true;
   return (
-    !sameLine(rowAt(info, address - 1), location) || arch.code.callsBefore(read, address).length > 0
+    !sameLine(rowAt(info, linked - 1), location) || arch.code.callsBefore(read, address).length > 0
   );
 }
 

@@ -1,8 +1,8 @@
 import { afterPrologue } from '../../../binary';
 import type { CpuView, Trap } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
-import { contextOfCpu, framesOf, unwind, type Frame } from '../../kernel/stack';
-import { DebugError, orElse } from '../debug-error';
+import { contextOfCpu, framesOf, spaceFor, unwind, type Frame } from '../../kernel/stack';
+import { cannotAccess, DebugError, orElse } from '../debug-error';
 import type {
   BreakpointChanges,
   BreakpointInfo,
@@ -119,14 +119,17 @@ export class Breakpoints {
     condition: string,
   ): WatchpointInfo {
     const { machine } = this.guest;
-    const { address, type } = value;
-    if (address === null) {
+    const { type } = value;
+    if (value.address === null) {
       throw new DebugError(
         `${expression} is not in memory here, so it cannot be watched. A debug build keeps variables there.`,
       );
     }
     if (condition) parseExpression(condition, scope);
-    const bytes = new WatchedBytes(this.guest, scope.frame.context.space, address, type.size);
+    const address = Number(value.address);
+    if (!Number.isSafeInteger(address)) throw cannotAccess(value.address);
+    const space = spaceFor(this.guest, scope.frame.context, address);
+    const bytes = new WatchedBytes(this.guest, space, address, type.size);
     const info: WatchpointInfo = {
       kind: 'watchpoint',
       id: this.nextId,
@@ -138,7 +141,7 @@ export class Breakpoints {
       hits: 0,
     };
     const isLocal = scope.variables.some((variable) => {
-      const start = scope.valueOf(variable).address ?? Infinity;
+      const start = Number(scope.valueOf(variable).address ?? Infinity);
       return start >= scope.frame.sp && address >= start && address < start + variable.type.size;
     });
     const caller = isLocal
@@ -214,7 +217,7 @@ export class Breakpoints {
     const { guest } = this;
     const faults = sites.map(({ address, program, hidden }) => {
       const context = { ...contextOfCpu(guest, guest.machine.cpus[0]), user: program !== null };
-      context.registers = context.registers.map(() => address);
+      context.registers = context.registers.map(() => BigInt(address));
       const scope = new Scope(guest, framesOf(guest, context, program)[hidden], null);
       const check = (): null => {
         if (condition)

@@ -11,7 +11,7 @@ import type { CpuView } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
 import { contextOfCpu, framesOf, type Context, type Frame } from '../../kernel/stack';
 import { DebugError } from '../debug-error';
-import { bytesOfRegisters } from '../target/machine-code';
+import { bytesOfWords } from '../target/machine-code';
 import type { Selection } from '../target/selection';
 import type { Motion } from '../types';
 import { fromBytes, isFloat, isScalar, type Value } from '../values/value';
@@ -119,7 +119,7 @@ export class ForwardStep {
 
       const { frames } = this;
       [frame] = frames;
-      const row = rowAt(frame.info, frame.address);
+      const row = rowAt(frame.info, frame.linked);
       if (!row || frame.context.user !== before.context.user) return 0;
       if (returns)
         [location, depth] = [
@@ -132,7 +132,7 @@ export class ForwardStep {
         if (into) return deeper - 1;
       } else if (!sameLine(row, location)) {
         // A jump or a return into the middle of a line goes on to the end of that line.
-        if (row.address !== frame.address) [location, depth] = [row, frame.depth];
+        if (row.address !== frame.linked) [location, depth] = [row, frame.depth];
         else if (row.isStatement) return 0;
         else if (returns) location = row;
       }
@@ -141,13 +141,13 @@ export class ForwardStep {
 
   /** In a function that has just been called: goes to its first line, or if it has none, back out. */
   private *enter(back: Context): Plan<boolean> {
-    const [{ info, address, location, context }] = this.frames;
+    const [{ info, linked, location, context }] = this.frames;
     if (!info || !location) {
       yield* this.runTo(back);
       return false;
     }
-    const body = afterPrologue(info, address);
-    if (body !== address) yield* this.runUntil(context, [body], () => true);
+    const body = afterPrologue(info, linked);
+    if (body !== linked) yield* this.runUntil(context, [body], () => true);
     return true;
   }
 
@@ -191,7 +191,7 @@ export class ForwardStep {
       undo();
     }
     const registers = before.registers.map((value, at) =>
-      at === arch.registers.pc && !faulted ? pc + length : value,
+      at === arch.registers.pc && !faulted ? BigInt(pc + length) : value,
     );
     const back = faulted || length > 0 ? { ...before, registers } : null;
     yield* this.runTo(back && !into ? back : contextOfCpu(guest, cpu));
@@ -255,7 +255,10 @@ export class ForwardStep {
     const { returns } = signature;
     if (!isScalar(returns) || isFloat(returns) || returns.size > 8) return undefined;
     const { arch } = this.guest;
-    const bytes = bytesOfRegisters(arch, this.cpu, arch.functions.result);
+    const bytes = bytesOfWords(
+      arch,
+      arch.functions.result.map((number) => this.cpu.register(number)),
+    );
     return fromBytes(returns, bytes.subarray(0, returns.size));
   }
 }

@@ -21,17 +21,27 @@ export function findSites(
   if (program && !guest.debugInfo(program))
     throw new DebugError(`There is no program named ${escapeText(program)}.`);
   const owners = program === undefined ? [null, ...guest.build.programs.keys()] : [program];
+  const { movedCode } = guest.arch;
+  const { kernel } = guest.build;
   const site = (owner: string | null, { address, hidden }: Spot): BreakpointSite => {
     const info = guest.debugInfo(owner);
     const frame = framesAt(info ?? undefined, address, owner)[hidden];
     return {
       ...frame,
+      address: owner === null ? movedCode.runAddress(kernel, address) : address,
       hidden,
       location: locationOf(hidden > 0 ? frame.location : rowAt(info, address)),
     };
   };
-  if ('address' in place)
-    return [site(owners[0], { address: asAddress(place.address, guest.arch.wordSize), hidden: 0 })];
+  if ('address' in place) {
+    const address = asAddress(place.address, guest.arch.wordSize);
+    return [
+      {
+        ...site(owners[0], { address: movedCode.linkAddress(kernel, address), hidden: 0 }),
+        address,
+      },
+    ];
+  }
 
   const sites = owners.flatMap((owner) => {
     const info = guest.debugInfo(owner)!;

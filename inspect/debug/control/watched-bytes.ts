@@ -1,7 +1,6 @@
-import { hex } from '../../../common';
 import type { CpuView, Space } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
-import { DebugError } from '../debug-error';
+import { cannotAccess, DebugError } from '../debug-error';
 
 const MAX_BYTES = 65536;
 
@@ -24,9 +23,12 @@ export class WatchedBytes {
     for (let linear = address; linear < address + size;) {
       const length = Math.min(address + size - linear, pageSize - (linear % pageSize));
       // Until xv6 has turned paging on, all there is to go by is where it will map RAM.
-      const physical = space === null ? linear % kernel.base : machine.translate(space, linear);
+      const physical =
+        space === null
+          ? machine.memory.base + (linear % kernel.base)
+          : machine.translate(space, linear);
       if (physical === null || machine.physicalBytes(physical, length).length < length) {
-        throw new DebugError(`Cannot access memory at address ${hex(linear)}`);
+        throw cannotAccess(linear);
       }
       this.pieces.push({ linear, physical, length });
       linear += length;

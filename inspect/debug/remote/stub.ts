@@ -1,7 +1,7 @@
 import type { CpuView } from '../../../emulator';
 import { DebugError } from '../debug-error';
 import type { Debugger } from '../debugger';
-import { bytesOfRegisters } from '../target/machine-code';
+import { bytesOfWords } from '../target/machine-code';
 import type { DebugStop, Direction, Motion } from '../types';
 import { LONGEST_PACKET } from './packets';
 
@@ -122,8 +122,9 @@ export class Stub {
 
   private registers(): string {
     const { arch } = this.debugger.guest;
-    const numbers = Array.from({ length: arch.registers.gdb.count }, (_, at) => at);
-    return bytesOfRegisters(arch, this.cpus[this.reading], numbers).toString('hex');
+    const cpu = this.cpus[this.reading];
+    const words = Array.from({ length: arch.registers.gdb.count }, (_, at) => cpu.register(at));
+    return bytesOfWords(arch, words).toString('hex');
   }
 
   private address(digits: string): number {

@@ -1,98 +1,104 @@
 /** A frame's registers and instructions, for people. */
 
-import { locationOf, rowAt, symbolText, type DebugInfo } from '../../../binary';
+import { floatIn, integerBytes, locationOf, rowAt, symbolText } from '../../../binary';
 import { hex } from '../../../common';
 import type { CpuView } from '../../../emulator';
-import type { Architecture } from '../../arch/architecture';
+import type { Architecture, RegisterInfo } from '../../arch/architecture';
+import { wordOf } from '../../arch/drawings';
 import type { Frame } from '../../kernel/stack';
-import type { RegisterKind } from '../../types';
-import { DebugError } from '../debug-error';
+import { cannotAccess } from '../debug-error';
 import type { DebugInstruction, DebugRegister } from '../types';
+import type { Scope } from '../values/scope';
 
 const MAX_INSTRUCTIONS = 2000;
 /** Outside any function, a disassembly shows this many instructions. */
 const DEFAULT_INSTRUCTIONS = 40;
 
-/** Null if the frame has not kept it. */
-export function registerOf(
-  { registers }: Architecture,
-  frame: Frame,
-  cpu: CpuView | null,
-  number: number,
-): number | null {
-  if (number < registers.unwound) return frame.register(number);
-  const { kind } = registers.all[number];
-  if (!cpu) return kind === 'space' ? frame.context.space : null;
-  const holds =
-    kind === 'control' || kind === 'space' || frame.context.user === (cpu.mode === 'user');
-  return holds ? Number(cpu.register(number)) : null;
+export function registerNamed({ registers }: Architecture, name: string): RegisterInfo | undefined {
+  const { all, pc, sp, fp } = registers;
+  const number = new Map(Object.entries({ pc, sp, fp })).get(name);
+  return all.find((each) => each.name === name || each.alias === name || each.number === number);
 }
 
-export function registersOf(
-  arch: Architecture,
-  frame: Frame,
+export function readRegister(cpu: CpuView, register: RegisterInfo): bigint {
+  return register.read ? register.read(cpu) : cpu.register(register.number);
+}
+
+/** Null if the frame has not kept it. */
+export function registerOf(
+  { context }: Frame,
   cpu: CpuView | null,
-): DebugRegister[] {
-  const size = arch.wordSize;
-  const describe = (kind: RegisterKind, value: number): string => {
-    if (kind === 'integer') return String(BigInt.asIntN(8 * size, BigInt(value)));
-    if (kind === 'flags') return arch.registers.flagsText(value);
-    const symbol = kind === 'code' && symbolText(frame.info, value);
-    return symbol ? `${hex(value)} <${symbol}>` : hex(value);
+  register: RegisterInfo,
+): bigint | null {
+  const { number, kind } = register;
+  if (number < context.registers.length) return context.registers[number];
+  if (!cpu) return kind === 'space' && context.space !== null ? BigInt(context.space) : null;
+  const holds = kind === 'control' || kind === 'space' || context.user === (cpu.mode === 'user');
+  return holds ? readRegister(cpu, register) : null;
+}
+
+export function describeRegister(
+  scope: Scope,
+  cpu: CpuView | null,
+  register: RegisterInfo,
+): DebugRegister {
+  const { name, kind } = register;
+  const size = scope.wordSize;
+  const describe = (value: bigint): string => {
+    if (kind === 'integer') return String(BigInt.asIntN(8 * size, value));
+    if (kind === 'float') return String(floatIn(integerBytes(value)));
+    const meaning = register.meaning?.(value) ?? '';
+    if (kind === 'flags') return meaning;
+    // Address 0 is the start of a user program, but in a register that is far more often unset.
+    const isCode = kind === 'code' || (register.holdsCode && value !== 0n);
+    const symbol = isCode && scope.symbolAt(Number(value));
+    return `${hex(value)} ${symbol ? `<${symbol}>` : meaning}`.trimEnd();
   };
-  return arch.registers.all.map(({ name, kind }, number) => {
-    const value = registerOf(arch, frame, cpu, number);
-    return {
-      name,
-      kind,
-      size,
-      value,
-      text: value === null ? '<not saved>' : describe(kind, value),
-    };
-  });
+  const value = registerOf(scope.frame, cpu, register);
+  return {
+    name,
+    kind,
+    size,
+    ...wordOf(value),
+    text: value === null ? '<not saved>' : describe(value),
+  };
 }
 
 /** One after the other, as they would be in memory. */
-export function bytesOfRegisters(
-  { wordSize }: Architecture,
-  cpu: CpuView,
-  numbers: readonly number[],
-): Buffer {
-  return Buffer.concat(
-    numbers.map(
-      (number) => new Uint8Array(BigUint64Array.of(cpu.register(number)).buffer, 0, wordSize),
-    ),
-  );
+export function bytesOfWords({ wordSize }: Architecture, words: readonly bigint[]): Buffer {
+  return Buffer.concat(words.map((word) => integerBytes(word).subarray(0, wordSize)));
 }
 
 /** The function around an address, or else `count` instructions from it. */
 export async function disassemble(
   arch: Architecture,
-  frame: Frame,
+  scope: Scope,
   cpu: CpuView | null,
-  { info, at, count }: { info: DebugInfo | null; at: number; count?: number },
+  { at, count }: { at: number; count?: number },
 ): Promise<DebugInstruction[]> {
-  const symbol = count === undefined ? info?.elf.symbolAt(at) : null;
-  const start = symbol?.address ?? at;
+  const { frame } = scope;
+  const [info, linked] = [scope.infoFor(at), scope.linkAddress(at)];
+  const moved = at - linked;
+  const symbol = count === undefined ? info?.elf.symbolAt(linked) : null;
+  const start = symbol ? symbol.address + moved : at;
   // A label reaches to the next symbol.
-  const next = symbol?.size === 0 && info?.elf.symbols.find(({ address }) => address > at);
-  const end = symbol ? (next ? next.address : start + symbol.size) : Infinity;
+  const next = symbol?.size === 0 && info?.elf.symbols.find(({ address }) => address > linked);
+  const end = symbol ? (next ? next.address + moved : start + symbol.size) : Infinity;
   count = Math.min(count ?? (symbol ? Infinity : DEFAULT_INSTRUCTIONS), MAX_INSTRUCTIONS);
-  if (frame.read(start, Math.min(count, 1)).length === 0)
-    throw new DebugError(`Cannot access memory at address ${hex(start)}`);
+  if (frame.read(start, Math.min(count, 1)).length === 0) throw cannotAccess(start);
   const decoded = await arch.code.disassemble(
     frame.read,
     { start, end, count },
     cpu?.mode ?? 'kernel',
   );
   return decoded.map(({ address, bytes, text, target }) => {
-    const name = target !== null && symbolText(info, target);
+    const name = target !== null && symbolText(info, target - moved);
     return {
       address,
       bytes,
       text: name ? `${text} <${name}>` : text,
-      symbol: symbolText(info, address),
-      location: locationOf(rowAt(info, address)),
+      symbol: symbolText(info, address - moved),
+      location: locationOf(rowAt(info, address - moved)),
       current: address === frame.address,
     };
   });

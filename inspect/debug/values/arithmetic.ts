@@ -13,7 +13,6 @@ import {
   isSigned,
   numberOf,
   pointerType,
-  UNSIGNED,
   type Value,
 } from './value';
 
@@ -99,7 +98,10 @@ export function binaryOperation(operator: string, leftValue: Value, rightValue: 
       if (!leftTarget && operator === '+') return fromNumber(right.type, b + a * stride);
       const { size } = left.type;
       if (leftTarget && operator === '-')
-        return fromNumber(integerType(size, true), BigInt.asIntN(8 * size, a - b) / stride);
+        return fromNumber(
+          integerType(size, true, { wordSize: size }),
+          BigInt.asIntN(8 * size, a - b) / stride,
+        );
     }
     throw new DebugError(`The operator ${operator} does not apply to these types.`);
   }
@@ -117,9 +119,9 @@ export function binaryOperation(operator: string, leftValue: Value, rightValue: 
 function promoted(type: CType): CType {
   if (isFloat(type)) return type.size === 4 ? FLOAT : DOUBLE;
   if (type.size < 4 || plainType(type).kind === 'enum') return INT;
-  return type.size === 4 && !isSigned(type)
-    ? UNSIGNED
-    : integerType(type.size > 4 ? 8 : 4, isSigned(type));
+  const plain = plainType(type);
+  if (plain.kind === 'base' && plain.size === 8) return plain;
+  return integerType(type.size > 4 ? 8 : 4, isSigned(type), { wordSize: type.size });
 }
 
 function commonType(...types: [CType, CType]): CType {

@@ -1,7 +1,7 @@
 /** Values and frames as the plain data that panes show. */
 
 import { plainType, rowAt, typeName, type Variable } from '../../../binary';
-import { escapeText } from '../../../common';
+import { escapeText, hex } from '../../../common';
 import { membersOf, targetOf } from '../../kernel/layout';
 import { placeOf } from '../../kernel/stack';
 import { orElse } from '../debug-error';
@@ -32,7 +32,7 @@ export function describeValue(
       () => isExpandable(value),
       () => false,
     ),
-    address: value.address,
+    address: value.address === null ? null : Number(value.address),
   };
 }
 
@@ -85,9 +85,10 @@ export function describeFrame(scope: Scope, level: number): DebugFrame {
   return {
     ...placeOf(frame),
     level,
+    exactAddress: hex(scope.pc),
     inlined: frame.depth > 0,
     atLineStart:
-      !frame.context.afterCall && rowAt(frame.info, frame.address)?.address === frame.address,
+      !frame.context.afterCall && rowAt(frame.info, frame.linked)?.address === frame.linked,
     trap: frame.context.trap,
     arguments: parameters.map((variable) => ({
       name: escapeText(variable.name),

@@ -1,5 +1,5 @@
 import { findMember, plainType, typeName, type CType, type Member } from '../../../binary';
-import { asAddress } from '../../arch/architecture';
+import { asAddress, asWord } from '../../arch/architecture';
 import { targetOf } from '../../kernel/layout';
 import { DebugError } from '../debug-error';
 import { addressOf, binaryOperation, decay, isTrue, truth, unaryOperation } from './arithmetic';
@@ -16,7 +16,7 @@ import {
   isScalar,
   numberOf,
   partOf,
-  UNSIGNED,
+  sizeOf,
   type Value,
 } from './value';
 
@@ -49,7 +49,7 @@ export function evaluate(expression: Expression, scope: Scope): Value {
     case 'unary':
       if (expression.operator === '*') return dereference(operand(0), scope);
       if (expression.operator === '&') return addressOf(operand(0));
-      if (expression.operator === 'sizeof') return fromNumber(UNSIGNED, operand(0).type.size);
+      if (expression.operator === 'sizeof') return sizeOf(operand(0).type, scope);
       return unaryOperation(expression.operator, operand(0));
     case 'binary':
       if (expression.operator === '&&') return truth(isTrue(operand(0)) && isTrue(operand(1)));
@@ -68,7 +68,7 @@ export function dereference(value: Value, scope: Scope): Value {
   const target = targetOf(pointer.type) ?? INT;
   if (plainType(target).kind === 'void')
     throw new DebugError('A void pointer has to be cast before it is followed.');
-  return inMemory(target, Number(numberOf(pointer)), scope);
+  return inMemory(target, numberOf(pointer), scope);
 }
 
 export function memberOf(whole: Value, { type, offset, bits }: Member, scope: Scope): Value {
@@ -95,7 +95,7 @@ function element(array: Value, index: Value, scope: Scope): Value {
     return partOf(
       array,
       type.element,
-      Math.trunc(Number(numberOf(index))) * type.element.size,
+      BigInt.asIntN(64, asWord(numberOf(index), 8)) * BigInt(type.element.size),
       scope,
     );
   }
@@ -136,6 +136,6 @@ function stringAt(value: Value, scope: Scope): Uint8Array {
   const isArray = plainType(value.type).kind === 'array';
   const bytes = isArray
     ? bytesOf(value)
-    : scope.read(asAddress(Number(numberOf(value)), scope.wordSize), MAX_STRING);
+    : scope.read(asAddress(numberOf(value), scope.wordSize), MAX_STRING);
   return bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes;
 }

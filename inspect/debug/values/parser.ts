@@ -9,7 +9,9 @@ import {
   integerType,
   numberOf,
   pointerType,
-  UNSIGNED,
+  sizeOf,
+  charType,
+  type DataModel,
   type Value,
 } from './value';
 
@@ -24,11 +26,9 @@ export type Expression =
   | { kind: 'choice'; operands: [Expression, Expression, Expression] };
 
 /** C cannot be parsed without knowing these. */
-export interface Types {
+export interface Types extends DataModel {
   /** By its name in C, such as `uint` or `struct proc`. */
   findType(name: string): CType | null;
-  /** The size of a pointer, and of a `long`. */
-  wordSize: number;
 }
 
 /** From the loosest to the tightest. `@` is gdb's: it makes an array of what follows in memory. */
@@ -118,10 +118,12 @@ class Parser {
     if (words.includes('void')) return VOID;
     if (words.includes('float')) return FLOAT;
     if (words.includes('double')) return DOUBLE;
+    const hasSign = words.some((word) => word.endsWith('signed'));
+    if (words.includes('char') && !hasSign) return charType(this.types);
     const longs = words.filter((word) => word === 'long').length;
     const wide = [4, this.types.wordSize][longs] ?? 8;
     const size = words.includes('char') ? 1 : words.includes('short') ? 2 : wide;
-    return integerType(size, !words.includes('unsigned'));
+    return integerType(size, !words.includes('unsigned'), longs === 1 ? this.types : undefined);
   }
 
   /** Such as `**`, `[4]` or `(*)[4]`: what makes the whole type out of the base type. */
@@ -139,7 +141,7 @@ class Parser {
     const counts: number[] = [];
     while (this.take('[')) {
       if (this.tokens[this.at]?.kind !== 'literal') throw this.unexpected();
-      counts.push(Number(numberOf(literal(this.tokens[this.at++].text))) >>> 0);
+      counts.push(Number(numberOf(literal(this.tokens[this.at++].text, this.types))) >>> 0);
       this.expect(']');
     }
     return (base) => inner(counts.reduceRight(arrayType, base));
@@ -161,7 +163,7 @@ class Parser {
     if (PREFIXES.includes(operator) || operator === 'sizeof') {
       this.at++;
       const type = operator === 'sizeof' && this.typeInBrackets();
-      if (type) return { kind: 'constant', value: fromNumber(UNSIGNED, type.size) };
+      if (type) return { kind: 'constant', value: sizeOf(type, this.types) };
       return { kind: 'unary', operator, operands: [this.unary()] };
     }
     const type = this.typeInBrackets();
@@ -192,7 +194,7 @@ class Parser {
       return inner;
     }
     if (this.tokens[this.at]?.kind === 'literal') {
-      return { kind: 'constant', value: literal(this.tokens[this.at++].text) };
+      return { kind: 'constant', value: literal(this.tokens[this.at++].text, this.types) };
     }
     const name = this.name();
     if (!this.take('(')) return { kind: 'name', name };

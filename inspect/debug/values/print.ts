@@ -59,14 +59,14 @@ export function printOrExplain(value: () => Value, scope: Scope, options?: Print
   );
 }
 
-export function printString(address: number, scope: Scope): { text: string; length: number } {
-  const bytes = scope.read(address, MAX_ELEMENTS + 1);
+export function printString(address: bigint, scope: Scope): { text: string; length: number } {
+  const bytes = scope.read(Number(address), MAX_ELEMENTS + 1);
   const end = bytes.indexOf(0);
   if (end >= 0) return { text: quoteString(bytes.subarray(0, end)), length: end + 1 };
   if (bytes.length > MAX_ELEMENTS) {
     return { text: `${quoteString(bytes.subarray(0, MAX_ELEMENTS))}...`, length: MAX_ELEMENTS };
   }
-  const error = `<error: Cannot access memory at address ${hex(address + bytes.length)}>`;
+  const error = `<error: Cannot access memory at address ${hex(address + BigInt(bytes.length))}>`;
   return { text: (bytes.length > 0 ? quoteString(bytes) : '') + error, length: bytes.length };
 }
 
@@ -89,14 +89,14 @@ class Printer {
       : '?';
   }
 
-  address(address: number): string {
+  address(address: bigint): string {
     // Address 0 is the start of every user program, but is far more often a null pointer.
-    const symbol = address !== 0 && this.scope.symbolAt(address);
+    const symbol = address !== 0n && this.scope.symbolAt(Number(address));
     return symbol ? `${hex(address)} <${symbol}>` : hex(address);
   }
 
-  pointer(address: number, target: CType): string {
-    const hasString = address !== 0 && isCharacter(target);
+  pointer(address: bigint, target: CType): string {
+    const hasString = address !== 0n && isCharacter(target);
     return this.address(address) + (hasString ? ` ${printString(address, this.scope).text}` : '');
   }
 
@@ -145,7 +145,7 @@ class Printer {
       );
     }
     if (typeof number === 'number') return printFloat(number, type.size);
-    if (type.kind === 'pointer') return this.pointer(Number(number), type.target);
+    if (type.kind === 'pointer') return this.pointer(number, type.target);
     if (type.kind === 'enum') {
       return escapeText(
         type.values.find(({ value }) => value === Number(number))?.name ?? `${number}`,
@@ -170,7 +170,7 @@ class Printer {
       case 'u':
         return `${unsigned}`;
       case 'a':
-        return this.address(Number(BigInt.asUintN(8 * this.scope.wordSize, word)));
+        return this.address(BigInt.asUintN(8 * this.scope.wordSize, word));
       case 'c':
         return `${BigInt.asIntN(8, word)} ${quoteCharacter(Number(unsigned & 0xffn))}`;
       default:

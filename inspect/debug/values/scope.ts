@@ -1,4 +1,5 @@
 import {
+  integerBytes,
   readPlace,
   symbolText,
   VOID,
@@ -11,9 +12,10 @@ import type { Read } from '../../arch/architecture';
 import type { GuestView } from '../../kernel/guest';
 import type { Frame } from '../../kernel/stack';
 import { DebugError } from '../debug-error';
-import { registerOf } from '../target/machine-code';
+import { registerNamed, registerOf } from '../target/machine-code';
 import {
-  CHAR,
+  charType,
+  DOUBLE,
   fromBytes,
   fromNumber,
   inMemory,
@@ -29,6 +31,7 @@ const CODE: CType = { kind: 'function', size: 1, returns: VOID, parameters: [], 
 export class Scope {
   readonly read: Read;
   readonly wordSize: number;
+  readonly isCharSigned: boolean;
   private readonly infos: DebugInfo[];
   private variableList?: Variable[];
 
@@ -41,6 +44,7 @@ export class Scope {
   ) {
     this.read = frame.read;
     this.wordSize = guest.arch.wordSize;
+    this.isCharSigned = guest.arch.isCharSigned;
     this.infos = [...new Set([frame.info ?? guest.build.kernel, guest.build.kernel])];
   }
 
@@ -54,13 +58,22 @@ export class Scope {
     return this.first((info) => info.type(name, this.near));
   }
 
+  get pc(): bigint {
+    return this.frame.context.registers[this.guest.arch.registers.pc] ?? 0n;
+  }
+
+  /** An address as the debug information has it. */
+  linkAddress(address: number): number {
+    return this.guest.arch.movedCode.linkAddress(this.guest.build.kernel, address);
+  }
+
   /** The debug information that covers an address. */
   infoFor(address: number): DebugInfo | null {
-    return this.infos.find((info) => info.elf.symbolAt(address)) ?? null;
+    return this.infos.find((info) => info.elf.symbolAt(this.linkAddress(address))) ?? null;
   }
 
   symbolAt(address: number): string | null {
-    return symbolText(this.infoFor(address), address);
+    return symbolText(this.infoFor(address), this.linkAddress(address));
   }
 
   lookUp(name: string): Value {
@@ -105,7 +118,11 @@ export class Scope {
       // A label of the linker's or the assembler's, such as `end`.
       return (
         symbol &&
-        inMemory({ kind: 'array', size: 0, element: CHAR, count: null }, symbol.address, this)
+        inMemory(
+          { kind: 'array', size: 0, element: charType(this), count: null },
+          symbol.address,
+          this,
+        )
       );
     });
   }
@@ -124,17 +141,16 @@ export class Scope {
     if (name === 'pid') return fromNumber(INT, pid);
     if (name === 'cpu') return fromNumber(INT, cpu?.index ?? -1);
 
-    const { arch } = this.guest;
-    const { all, pc, sp, fp } = arch.registers;
-    const aliases = new Map(Object.entries({ pc, sp, fp }));
-    const number = aliases.get(name) ?? all.findIndex((register) => register.name === name);
-    if (number < 0) return null;
-    const { kind } = all[number];
-    const value = registerOf(arch, frame, cpu, number);
+    const register = registerNamed(this.guest.arch, name);
+    if (!register) return null;
+    const { kind } = register;
+    const value = registerOf(frame, cpu, register);
     const type =
       kind === 'code' || kind === 'pointer'
         ? pointerType(kind === 'code' ? CODE : VOID, this.wordSize)
-        : integerType(arch.wordSize, kind === 'integer');
-    return value === null ? fromBytes(type, null) : fromNumber(type, value);
+        : kind === 'float'
+          ? DOUBLE
+          : integerType(this.wordSize, kind === 'integer', this);
+    return fromBytes(type, value === null ? null : integerBytes(value).subarray(0, type.size));
   }
 }

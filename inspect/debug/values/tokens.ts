@@ -2,12 +2,13 @@ import { escapeText } from '../../../common';
 import { DebugError } from '../debug-error';
 import {
   arrayType,
-  CHAR,
+  charType,
   DOUBLE,
   FLOAT,
   fromBytes,
   fromNumber,
   integerType,
+  type DataModel,
   type Value,
 } from './value';
 
@@ -42,33 +43,33 @@ export function syntaxError(rest: string): DebugError {
   );
 }
 
-export function literal(text: string): Value {
+export function literal(text: string, model: DataModel): Value {
   if (text.startsWith('"')) {
     const bytes = Uint8Array.from([...unescape(text), 0]);
-    return fromBytes(arrayType(CHAR, bytes.length), bytes);
+    return fromBytes(arrayType(charType(model), bytes.length), bytes);
   }
   if (text.startsWith("'")) {
     const bytes = unescape(text);
     if (bytes.length !== 1) throw new DebugError(`${escapeText(text)} is not one character.`);
-    return fromNumber(CHAR, bytes[0]);
+    return fromNumber(charType(model), bytes[0]);
   }
   const [, digits, suffix] =
     /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/i.exec(text) ?? [];
-  if (digits !== undefined) return integer(digits, suffix.toLowerCase());
+  if (digits !== undefined) return integer(digits, suffix.toLowerCase(), model);
   const real = /[.e]/i.test(text) ? Number(text.replace(/[fl]$/i, '')) : NaN;
   if (Number.isNaN(real)) throw new DebugError(`Invalid number "${text}".`);
   return fromNumber(/f$/i.test(text) ? FLOAT : DOUBLE, real);
 }
 
 /** It gets the first type that it fits. A decimal number is unsigned only if it says so. */
-function integer(digits: string, suffix: string): Value {
+function integer(digits: string, suffix: string, model: DataModel): Value {
   const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
   const unsigned = suffix.includes('u');
-  for (const size of suffix.includes('ll') ? [8] : [4, 8]) {
+  for (const size of suffix.includes('ll') ? [8] : [suffix.includes('l') ? model.wordSize : 4, 8]) {
     const limit = 1n << BigInt(size * 8);
-    if (!unsigned && value < limit / 2n) return fromNumber(integerType(size, true), value);
+    if (!unsigned && value < limit / 2n) return fromNumber(integerType(size, true, model), value);
     const mayBeUnsigned = unsigned || digits.startsWith('0') || size === 8;
-    if (mayBeUnsigned && value < limit) return fromNumber(integerType(size, false), value);
+    if (mayBeUnsigned && value < limit) return fromNumber(integerType(size, false, model), value);
   }
   throw new DebugError(`The number ${digits} is too large.`);
 }

@@ -7,14 +7,14 @@ import {
   type Encoding,
   type PlainType,
 } from '../../../binary';
-import { hex } from '../../../common';
-import { asAddress, type Read } from '../../arch/architecture';
-import { DebugError } from '../debug-error';
+import { asWord, type Read } from '../../arch/architecture';
+import { cannotAccess, DebugError } from '../debug-error';
 
 /** A typed value. One in memory is read only when it is needed, so `&p->name` reads nothing. */
 export interface Value {
   type: CType;
-  address: number | null;
+  /** Exact, since a wild pointer can be followed too. */
+  address: bigint | null;
   /** For a value in memory, the size of a pointer to it. */
   pointerSize?: number;
   /** Null if it is optimised out. Throws if its memory is not mapped. */
@@ -33,18 +33,37 @@ function base(name: string, size: number, encoding: Encoding): PlainType {
   return { kind: 'base', name, size, encoding };
 }
 
-export const CHAR = base('char', 1, 'signed-char');
 export const DOUBLE = base('double', 8, 'float');
 export const FLOAT = base('float', 4, 'float');
 
-export function integerType(size: number, signed: boolean): PlainType {
-  const name = { 1: 'char', 2: 'short', 8: 'long long' }[size] ?? 'int';
+/** Where C leaves it to the machine. */
+export interface DataModel {
+  /** The size of a pointer, and of a `long`. */
+  wordSize: number;
+  isCharSigned: boolean;
+}
+
+export function charType({ isCharSigned }: DataModel): PlainType {
+  return base('char', 1, isCharSigned ? 'signed-char' : 'unsigned-char');
+}
+
+export function integerType(
+  size: number,
+  signed: boolean,
+  model?: Pick<DataModel, 'wordSize'>,
+): PlainType {
+  const name =
+    { 1: 'char', 2: 'short', 8: model?.wordSize === 8 ? 'long' : 'long long' }[size] ?? 'int';
   const encoding = `${signed ? 'signed' : 'unsigned'}${size === 1 ? '-char' : ''}` as Encoding;
   return base(signed ? name : `unsigned ${name}`, size, encoding);
 }
 
 export const INT = integerType(4, true);
-export const UNSIGNED = integerType(4, false);
+
+/** What `sizeof` gives. */
+export function sizeOf(type: CType, model: DataModel): Value {
+  return fromNumber(integerType(model.wordSize, false, model), type.size);
+}
 
 export function pointerType(target: CType, size: number): PlainType {
   return { kind: 'pointer', size, target };
@@ -71,15 +90,15 @@ export function isScalar(type: CType): boolean {
   );
 }
 
-export function inMemory(type: CType, at: number, { read, wordSize }: Memory): Value {
-  const address = asAddress(at, wordSize);
+export function inMemory(type: CType, at: number | bigint, { read, wordSize }: Memory): Value {
+  const address = asWord(at, wordSize);
   const load = (): Uint8Array => {
     if (!(type.size >= 0 && type.size <= MAX_VALUE_BYTES)) {
       throw new DebugError(`The value takes ${type.size} bytes, which is too many to show.`);
     }
-    const bytes = read(address, type.size);
+    const bytes = read(Number(address), type.size);
     if (bytes.length === type.size) return bytes;
-    throw new DebugError(`Cannot access memory at address ${hex(address + bytes.length)}`);
+    throw cannotAccess(address + BigInt(bytes.length));
   };
   return { type, address, pointerSize: wordSize, load };
 }
@@ -118,8 +137,9 @@ export function numberOf(value: Value): bigint | number {
 }
 
 /** An element or a member. */
-export function partOf(whole: Value, type: CType, offset: number, memory: Memory): Value {
-  if (whole.address !== null) return inMemory(type, whole.address + offset, memory);
+export function partOf(whole: Value, type: CType, at: number | bigint, memory: Memory): Value {
+  if (whole.address !== null) return inMemory(type, whole.address + BigInt(at), memory);
+  const offset = Number(at);
   const bytes = whole.load();
   if (bytes && (offset < 0 || offset + type.size > bytes.length)) {
     throw new DebugError('That lies outside the value, which is not in memory.');

@@ -73,12 +73,12 @@ async function childrenOf({ expression, type }: DebugValue): Promise<ValueNode[]
 async function registers(): Promise<ValueNode[]> {
   const answer = await machine.debug.registers();
   if ('error' in answer) return [note(answer.error)];
-  return answer.value.map(({ name, kind, size, value, text }) => ({
+  return answer.value.map(({ name, kind, size, exact, text }) => ({
     name,
     kind: 'value',
     text:
-      value !== null && (kind === 'integer' || kind === 'flags')
-        ? `${hex(value, size)} ${text}`
+      exact !== null && (kind === 'integer' || kind === 'flags')
+        ? `${hex(BigInt(exact), size)} ${text}`
         : text,
   }));
 }
