@@ -4,7 +4,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { applyPatch, parsePatch } from 'diff';
 import { WorkspaceError } from '../common';
-import { createWorkspace, readStarter, recordBaseline } from '../workspace';
+import { createWorkspace, readStarter, recordBaseline, type Starter } from '../workspace';
 import { findLab } from './catalog';
 import { labFile } from './lab';
 import type { SolutionFile } from './types';
@@ -33,15 +33,22 @@ export async function readSolution(labId?: string): Promise<SolutionFile[]> {
 }
 
 /**
- * Writes the starter into a new or empty folder, records it as where the student began, and with
+ * Writes a starter into a new or empty folder, records it as where the student began, and with
  * `solved` applies the worked solution. Returns the folder's absolute path.
  */
 export async function startLab(
   folder: string,
-  { lab, solved = false }: { lab?: string; solved?: boolean } = {},
+  {
+    lab,
+    solved = false,
+    starter = 'x86',
+  }: { lab?: string; solved?: boolean; starter?: Starter } = {},
 ): Promise<string> {
+  if (solved && starter !== 'x86') {
+    throw new WorkspaceError('The worked solution is for the x86 starter alone.');
+  }
   const solution = solved ? await readSolution(lab) : [];
-  const tree = await createWorkspace(folder);
+  const tree = await createWorkspace(folder, starter);
   await recordBaseline(tree, 'created');
   for (const { file, after } of solution) await writeFile(path.join(tree, file), after);
   return tree;

@@ -39,7 +39,7 @@ export function sharedBuild(
   });
 }
 
-/** The unchanged starter, as a shared build. */
-export function builtStarter() {
-  return sharedBuild('starter', starterCopy);
+/** An unchanged starter, as a shared build. */
+export function builtStarter(starter: Starter = 'x86') {
+  return sharedBuild(`${starter}-starter`, () => starterCopy({}, starter));
 }

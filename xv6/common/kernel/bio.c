@@ -69,7 +69,7 @@ void brelse(struct buf *b) {
 // Keep a buffer assigned to its block, even after brelse, until bunpin.
 void bpin(struct buf *b) {
   acquire(&bcache.lock);
-  b->refcnt++;
+  b->refcnt += 1;
   release(&bcache.lock);
 }
 

@@ -11,7 +11,8 @@
 #include "user/user.h"
 
 static void print_row(const char *name, const struct stat *st) {
-  printf("%-14s %d %d %d\n", name, st->type, st->ino, st->size);
+  printf("%-14s %d %d %d\n", name, st->type, st->ino, st->size); //x86
+  printf("%-14s %d %d %ld\n", name, st->type, st->ino, st->size); //riscv
 }
 
 static void list_directory(int fd, const char *directory) {

@@ -1,4 +1,5 @@
-// System call numbers: what a stub in usys.S puts in %eax, and the kernel uses
+// System call numbers: what a stub in usys.S puts in %eax, and the kernel uses //x86
+// System call numbers: what a stub from usys.pl puts in a7, and the kernel uses //riscv
 // as an index into syscalls[] in syscall.c. A new call takes the next free one.
 #pragma once
 

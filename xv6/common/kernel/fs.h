@@ -12,11 +12,15 @@
 #pragma once
 #include "types.h"
 
-#define BSIZE 512    // bytes in a block, and in a disk sector
+#define BSIZE 512    // bytes in a block, and in a disk sector //x86
+#define BSIZE 1024   // bytes in a block, which is two sectors of the disk //riscv
 #define SUPERBLOCK 1 // the block that says where the other regions are
 #define ROOTINO 1    // the inode of "/"; number 0 is never used
 
+#define FSMAGIC 0x10203040 //riscv
+ //riscv
 struct superblock {
+  uint magic;      // FSMAGIC, or else this is no file system of ours //riscv
   uint size;       // blocks on the whole disk
   uint nblocks;    // of which this many can hold file contents
   uint ninodes;    // inodes, used or not
@@ -30,12 +34,13 @@ struct superblock {
 // "indirect" block, which is filled with the numbers of the remaining ones.
 #define NDIRECT 12
 #define NINDIRECT (BSIZE / sizeof(uint))
-#define MAXFILE (NDIRECT + NINDIRECT) // 140 blocks, or 71,680 bytes
+#define MAXFILE (NDIRECT + NINDIRECT) // 140 blocks, or 71,680 bytes //x86
+#define MAXFILE (NDIRECT + NINDIRECT) // 268 blocks, or 274,432 bytes //riscv
 
 struct dinode {
   short type;              // from stat.h, or 0 if this inode is free
-  short major;             // for T_DEV: which driver
-  short minor;             // for T_DEV: which of that driver's devices
+  short major;             // for T_DEVICE: which driver
+  short minor;             // for T_DEVICE: which of that driver's devices
   short nlink;             // directory entries that lead here, not counting "."
   uint size;               // in bytes
   uint addrs[NDIRECT + 1]; // block numbers; 0 stands for none
