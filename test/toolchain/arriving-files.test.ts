@@ -92,13 +92,10 @@ test('a missing README is stood in for, with a warning on the line that lists it
 test('vectors.pl needs no exec bit, and replaces the empty file that its loss left behind', async () => {
   const tree = smallTree({
     Makefile: `${SMALL_TREE.Makefile}vectors.S: vectors.pl\n\t./vectors.pl > vectors.S\nextra: vectors.o\n`,
-    'vectors.pl': '#!/usr/bin/perl\r\n',
+    'vectors.pl': '#!/usr/bin/perl\r\nprint <<END for 1, 2;\r\n.long $_\r\nEND\r\n',
     'vectors.S': '',
   });
-  const text = (await built(tree)).read('vectors.S').toString();
-  expect(text).toContain('vector13:\n\tpushl $13\n');
-  expect(text).toContain('vector64:\n\tpushl $0\n\tpushl $64\n');
-  expect(text.match(/\.long vector/g)).toHaveLength(256);
+  expect((await built(tree)).read('vectors.S').toString()).toBe('.long 1\n.long 2\n');
 });
 
 test('a no-break space in a Makefile is a space, with a warning', async () => {

@@ -154,8 +154,12 @@ describe('disks', () => {
   });
 
   test('a boot block of 510 bytes is signed, and one of 511 is refused', async () => {
+    const SIGN = `open(BLOCK, "+<", shift) or die $!;
+my $size = read(BLOCK, my $code, 4096);
+if ($size > 510) { print STDERR "$size bytes are too many\\n"; exit 1 }
+print BLOCK pack("x" . (510 - $size) . "v", 0xaa55);`;
     const withBlock = (size: number) =>
-      smallTree({ block: Buffer.alloc(size, 0x90) }, 'perl sign.pl block');
+      smallTree({ block: Buffer.alloc(size, 0x90), 'sign.pl': SIGN }, 'perl sign.pl block');
     expect([...(await built(withBlock(510))).read('block').subarray(509)]).toEqual([
       0x90, 0x55, 0xaa,
     ]);
@@ -163,7 +167,7 @@ describe('disks', () => {
       {
         file: 'Makefile',
         line: RECIPE_LINE,
-        message: saying(/511 bytes, 1 over the limit of 510/),
+        message: saying(/^sign.pl: 511 bytes are too many/),
       },
     ]);
   });
@@ -183,17 +187,10 @@ describe('disks', () => {
     expect(errors).toMatchObject([{ file: 'boot.ld', line: 3, message: 'over 510 bytes' }]);
   });
 
-  test('a vectors.pl of its own is warned about, since it is not run', async () => {
-    const tree = smallTree({ 'vectors.pl': 'print "nop";\n' }, './vectors.pl > vectors.S');
-    expect((await built(tree)).problems).toMatchObject([
-      { severity: 'warning', file: 'vectors.pl', message: saying(/not the usual vectors\.pl/) },
-    ]);
-  });
-
-  test('another Perl script is named as one that cannot run', async () => {
-    const { errors } = await failed(smallTree({ 'gen.pl': '' }, './gen.pl'));
-    expect(errors).toMatchObject([
-      { line: RECIPE_LINE, message: saying(/no Perl to run \.\/gen\.pl/) },
+  test('a mistake in a Perl script is told at its line', async () => {
+    const tree = smallTree({ 'gen.pl': 'print "a";\nprint "b"\nprint "c";\n' }, './gen.pl');
+    expect((await failed(tree)).errors).toMatchObject([
+      { file: 'gen.pl', line: 2, message: "syntax error: expected ';' before 'print'" },
     ]);
   });
 });

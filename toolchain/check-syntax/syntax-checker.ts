@@ -13,6 +13,7 @@ import { ObjectCache } from '../llvm/cache';
 import { MEGABYTE } from '../sandbox/limits';
 import { problemAt, problemFor } from '../sandbox/problems';
 import { Sandbox, TREE_ROOT } from '../sandbox/sandbox';
+import { Budget } from '../shell/budget';
 import { ToolError, type Invocation } from '../shell/tool';
 import { stageTree, type StagedTree } from '../staging/stage';
 import { cleanText, includeRespeller } from '../staging/text';
@@ -168,7 +169,7 @@ async function compile(
   const nowhere = { write() {} };
   const call: Invocation = {
     ...{ argv: [], cwd, env: {}, sandbox, signal },
-    ...{ stdin: new Uint8Array(), stdout: nowhere, stderr: nowhere },
+    ...{ budget: new Budget(), stdin: new Uint8Array(), stdout: nowhere, stderr: nowhere },
     report: (report) => problems.push(problemAt(report.severity, report.message, report)),
   };
   const argv = ['gcc', ...options, ...furtherOptions, `./${localName(call, unit)}`];

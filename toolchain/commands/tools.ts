@@ -8,6 +8,7 @@ import type { BuildContext } from '../context/build-context';
 import type { MachineRequest } from '../context/target';
 import { hostProgramAt } from '../host/run';
 import { ld } from '../linker/link';
+import { isPerlScript, perl, perlScript } from '../perl';
 import type { Invocation, Tool, ToolResolver } from '../shell/tool';
 import { assemblerArgs, gcc } from './gcc';
 import { git } from './git';
@@ -51,12 +52,12 @@ export function createTools(
     ['git', (call) => git(call, context.tree.gitBranch)],
     ['nm', (call) => nm(call, target)],
     ['size', (call) => size(call, target)],
-    ['perl', (call) => target.perl(call, context)],
+    ['perl', perl],
   ]);
 
   return (command, cwd, sandbox) => {
     const name = path.posix.basename(command);
-    if (name.endsWith('.pl')) return tools.get('perl');
+    if (isPerlScript(command, cwd, sandbox)) return perlScript;
     if (command.includes('/') && sandbox.stat(cwd, command)?.isFile()) {
       return hostProgramAt(context, sandbox.resolve(cwd, command));
     }

@@ -2,7 +2,6 @@
 import { ElfFile } from '../../binary';
 import { ToolError, type Invocation } from '../shell/tool';
 import type { BuildProducts } from '../types';
-import type { BuildContext } from './build-context';
 
 export interface Target {
   architecture: BuildProducts['architecture'];
@@ -38,8 +37,6 @@ export interface Target {
   /** Inline assembly, as LLVM writes it, that copies the register of this name to `$0`. */
   readRegister(name: string): string | null;
 
-  /** Does the job of the Perl scripts that its trees build with. */
-  perl(call: Invocation, context: BuildContext): number;
   /** Matches the names by which its trees start QEMU. */
   qemu: RegExp;
   readQemuLine(call: Invocation): MachineRequest;

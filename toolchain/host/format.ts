@@ -1,4 +1,4 @@
-import { integerField, padded, signOf } from '../shell/field';
+import { formatReal, integerField, padded, signOf } from '../shell/field';
 import type { ProgramMemory } from './memory';
 
 const CONVERSION = /%([-+ #0]*)(\*|\d+)?(?:\.(\*|\d*))?(hh|h|ll|l|j|z|t|L)?([diuxXocspfeg%])/g;
@@ -37,7 +37,7 @@ export function format(memory: ProgramMemory, template: number, args: number): s
     }
     if ('feg'.includes(kind)) {
       const value = take(8).readDoubleLE();
-      const body = formatReal(Math.abs(value), kind, precision < 0 ? 6 : Math.min(precision, 100));
+      const body = formatReal(Math.abs(value), kind, precision < 0 ? 6 : precision);
       return padded(body, field, signOf(value, field));
     }
     const bits = BITS[length] ?? 32;
@@ -45,10 +45,4 @@ export function format(memory: ProgramMemory, template: number, args: number): s
     return integerField(raw, bits, field);
   };
   return memory.string(template).replace(CONVERSION, convert);
-}
-
-function formatReal(value: number, kind: string, precision: number): string {
-  if (kind === 'f') return value.toFixed(precision);
-  if (kind === 'g') return String(Number(value.toPrecision(precision || 1)));
-  return value.toExponential(precision).replace(/e([+-])(\d)$/, 'e$10$2');
 }

@@ -30,6 +30,9 @@ export const LIMITS = {
   work: 100_000_000,
   /** Shell constructs, functions and scripts inside one another. */
   shellDepth: 100,
+  /** Perl's brackets and blocks inside one another, and its calls. */
+  perlNesting: 100,
+  perlCalls: 200,
   /** One variable, expansion or Makefile. */
   textLength: 4 * MEGABYTE,
   /** What one pipe holds, or one build prints. */

@@ -6,13 +6,15 @@ export type RegexNode =
   | { kind: 'assertion'; holds: (text: string, position: number) => boolean }
   | { kind: 'backreference'; group: number }
   | { kind: 'group'; group: number; body: RegexNode }
-  | { kind: 'repeat'; min: number; max: number; body: RegexNode }
+  | { kind: 'repeat'; min: number; max: number; body: RegexNode; isLazy?: boolean }
   | { kind: 'choice'; options: RegexNode[][] };
 
 export interface RegexOptions {
   /** POSIX extended syntax, as with `grep -E`; otherwise basic syntax with GNU's additions. */
   extended?: boolean;
   ignoreCase?: boolean;
+  /** As in Perl, the first alternative that fits wins. In POSIX the longest does. */
+  takesFirstChoice?: boolean;
 }
 
 export const CHARACTER_CLASSES = new Map([
@@ -42,7 +44,10 @@ const ESCAPED_CLASSES: Record<string, RegExp | undefined> = {
 
 const inWord = (text: string, position: number): boolean => /\w/.test(text[position] ?? '');
 
-const ESCAPED_ASSERTIONS: Record<string, ((text: string, at: number) => boolean) | undefined> = {
+export const ESCAPED_ASSERTIONS: Record<
+  string,
+  ((text: string, at: number) => boolean) | undefined
+> = {
   b: (text, at) => inWord(text, at - 1) !== inWord(text, at),
   B: (text, at) => inWord(text, at - 1) === inWord(text, at),
   '<': (text, at) => !inWord(text, at - 1) && inWord(text, at),

@@ -1,5 +1,5 @@
 /**
- * POSIX regular expressions for grep, sed and expr. JavaScript's own cannot be stopped once they
+ * Regular expressions for grep, sed, expr and Perl. JavaScript's own cannot be stopped once they
  * run away, so these run on a small machine that charges each step to the build's budget.
  */
 import { Refusal } from '../sandbox/problems';
@@ -21,6 +21,7 @@ export interface Match {
   end: number;
   /** The whole match, then groups 1 to 9; empty where a group took no part. */
   groups: string[];
+  tookPart(group: number): boolean;
 }
 
 export class Regex {
@@ -29,13 +30,14 @@ export class Regex {
   private hasChoice = false;
   private hasBackreference = false;
 
+  /** `source` is in POSIX's syntax, or else was parsed from another. */
   constructor(
-    source: string,
-    options: RegexOptions,
+    source: string | RegexNode,
+    private readonly options: RegexOptions,
     private readonly budget: Budget,
   ) {
-    budget.spend(source.length * 10);
-    this.compile(parseRegex(source, options));
+    if (typeof source === 'string') budget.spend(source.length * 10);
+    this.compile(typeof source === 'string' ? parseRegex(source, options) : source);
   }
 
   /** The leftmost match that starts at `from` or later. */
@@ -60,7 +62,8 @@ export class Regex {
     }
   }
 
-  private matchAt(text: string, start: number, tried: Set<number>): Match | null {
+  /** The match that starts at `start` exactly. */
+  matchAt(text: string, start: number, tried = new Set<number>()): Match | null {
     const { program } = this;
     const threads = [{ pc: 0, at: start, slots: [] as number[] }];
     let best: Match | null = null;
@@ -96,9 +99,10 @@ export class Regex {
       const groups = Array.from({ length: 10 }, (_, group) => groupText(text, slots, group));
       groups[0] = text.slice(start, at);
       this.budget.spend(50);
-      best = { start, end: at, groups };
+      const tookPart = (group: number): boolean => !group || slots[group * 2 + 1] !== undefined;
+      best = { start, end: at, groups, tookPart };
       // POSIX wants the longest alternative; repeats are greedy already.
-      if (!this.hasChoice) break;
+      if (!this.hasChoice || this.options.takesFirstChoice) break;
     }
     return best;
   }
@@ -118,7 +122,7 @@ export class Regex {
       this.compile(node.body);
       if (node.group <= 9) this.emit({ kind: 'save', slot: node.group * 2 + 1 });
     } else if (node.kind === 'repeat') {
-      this.compileRepeat(node.body, node.min, node.max);
+      this.compileRepeat(node);
     } else if (node.kind === 'choice') {
       this.compileChoice(node.options);
     } else {
@@ -127,12 +131,14 @@ export class Regex {
     }
   }
 
-  private compileRepeat(body: RegexNode, min: number, max: number): void {
+  private compileRepeat({ body, min, max, isLazy }: RegexNode & { kind: 'repeat' }): void {
     for (let count = 0; count < min; count++) this.compile(body);
     const exits = [];
     for (let count = min; count < max; count++) {
       const top = this.program.length;
-      exits.push(this.emit({ kind: 'fork', to: Number.NaN }));
+      // A lazy repeat leaves first, and keeps another round for later.
+      if (isLazy) this.emit({ kind: 'fork', to: top + 2 });
+      exits.push(this.emit({ kind: isLazy ? 'jump' : 'fork', to: Number.NaN }));
       this.compile(body);
       if (max === Infinity) {
         this.emit({ kind: 'jump', to: top });

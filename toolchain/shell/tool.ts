@@ -2,6 +2,7 @@
 import type { Place } from '../sandbox/problems';
 import type { Sandbox } from '../sandbox/sandbox';
 import type { Problem } from '../types';
+import type { Budget } from './budget';
 
 export interface Output {
   /** Strings are written as UTF-8. */
@@ -22,6 +23,7 @@ export interface Invocation {
   stdout: Output;
   stderr: Output;
   sandbox: Sandbox;
+  budget: Budget;
   signal: AbortSignal;
   /**
    * Adds to the build's problems, and prints nothing. Errors count only if the recipe then fails;

@@ -1,11 +1,10 @@
 /** What the shell's own utilities share: their arguments, options and input. */
-import { type Budget, checkStreamLength } from '../budget';
+import { checkStreamLength } from '../budget';
 import { readFile, toBuffer } from '../streams';
 import { type Invocation, ToolError } from '../tool';
 
 export interface Call extends Invocation {
   args: string[];
-  budget: Budget;
   /** Prints and reports a failure after which the utility goes on. */
   complain(message: string): void;
   /** As `which`. */

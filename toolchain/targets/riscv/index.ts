@@ -1,6 +1,5 @@
 /** xv6 for 64-bit RISC-V on QEMU's `virt` board, which is handed its kernel and has virtio disks. */
 import type { Target } from '../../context/target';
-import { ToolError } from '../../shell/tool';
 import { assemblyPass, readRegister } from './assembly';
 import { codeFlags, CPU_FLAGS, machineOption } from './options';
 import { findKernel, readQemuLine } from './qemu';
@@ -26,9 +25,6 @@ export const riscv: Target = {
   assemblyPass,
   readRegister,
 
-  perl() {
-    throw new ToolError('xv6 Lab has no Perl');
-  },
   qemu: /^qemu(-system-riscv64)?(\.exe)?$/,
   readQemuLine,
   stockMachine: {

@@ -3,7 +3,6 @@ import path from 'node:path';
 import type { Target } from '../../context/target';
 import { ToolError } from '../../shell/tool';
 import { assemblyPass, readRegister } from './assembly';
-import { perl } from './perl';
 import { findKernel, readQemuLine } from './qemu';
 
 const SETTLED_OPTION =
@@ -32,7 +31,6 @@ export const x86: Target = {
   assemblyPass,
   readRegister,
 
-  perl,
   qemu: /^(qemu(-system-(i386|x86_64)|-kvm)?|kvm)(\.exe)?$/,
   readQemuLine,
   stockMachine: {
