@@ -21,6 +21,7 @@ import { onlyGccAccepts } from './diagnostics';
 import { macroLines, parseGccArgs, type GccCommand, type Language, type Stage } from './gcc-args';
 import { EMIT_IR, mendIr, type Mending } from './like-gcc/mend';
 import { signsIn, TELLING_WARNING, type Signs } from './like-gcc/signs';
+import { withWideLongs } from './wide-long';
 
 export interface Source {
   /** From the top of the tree; `-` for text that is in no file. */
@@ -118,7 +119,8 @@ export class Compiler {
 
     const compileC = async (declarations: string): Promise<ClangResult> => {
       const direct = (action: string[]): Promise<ClangResult> => run(action, declarations);
-      if (source.platform !== 'guest' || action !== '-emit-obj') return direct([action]);
+      if (action !== '-emit-obj') return direct([action]);
+      if (source.platform === 'host') return this.hostObject(direct, call, command, source);
       const plain = await this.objectFrom(direct, call, command, source);
       const mending = plain.output && this.mendingFor(command, source, plain);
       if (!mending) return plain;
@@ -172,6 +174,26 @@ export class Compiler {
     return others.some((m) => m.includes(': error: '))
       ? { ...first, messages: others.join('') }
       : second;
+  }
+
+  private async hostObject(
+    run: (action: string[]) => Promise<ClangResult>,
+    call: Invocation,
+    command: GccCommand,
+    source: Source,
+  ): Promise<ClangResult> {
+    if (this.context.target.elf.wordSize === 4) return run(['-emit-obj']);
+    const text = await run(['-E']);
+    if (!text.output) return text;
+    const wide = Buffer.from(withWideLongs(text.output.toString()));
+    const usual = ['-emit-obj', ...this.codeFlags(command, source), ...command.flags, ...WARNINGS];
+    // `%lu` is right for what was a `long`.
+    const args = [...(source.amend?.(usual) ?? usual), '-Wno-format', '-x', 'c'];
+    const { output, messages } = await this.clang.compile(
+      { args, name: '-', source: wide },
+      call.signal,
+    );
+    return { ...text, output, messages: text.messages + messages };
   }
 
   /** Null if clang means by the file what gcc does. */
