@@ -3,7 +3,6 @@
 import type { CType } from '../../../binary';
 import { hex } from '../../../common';
 import {
-  Register,
   REGISTER_NAMES,
   type CpuView,
   type Machine,

@@ -9,7 +9,14 @@ import {
 import { hex } from '../../../common';
 import type { CpuView } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
-import { contextOfCpu, framesOf, type Context, type Frame } from '../../kernel/stack';
+import {
+  callersOf,
+  contextOfCpu,
+  framesOf,
+  unwind,
+  type Context,
+  type Frame,
+} from '../../kernel/stack';
 import { DebugError } from '../debug-error';
 import { bytesOfWords } from '../target/machine-code';
 import type { Selection } from '../target/selection';
@@ -40,6 +47,12 @@ export function requireLine({ frames: [frame] }: Selection): void {
   throw new DebugError(
     `There is no source line for ${hex(frame.address)}. Use stepi, or set a breakpoint and continue.`,
   );
+}
+
+/** Whether a jump has led to the start of another function. Between labels of assembly, it is just a jump. */
+function hasLeftFunction(before: Frame, after: Frame): boolean {
+  const [from, to] = [before, after].map(({ info, linked }) => info?.elf.symbolAt(linked)?.address);
+  return !!(before.source ?? after.source) && to === after.linked && to !== from;
 }
 
 /**
@@ -102,8 +115,7 @@ export class ForwardStep {
       const before = frame;
       const exits = count % LONG_LINE === 0 ? this.exitsOfLine(frame, into) : [];
       const skips = exits.length > 0 && !exits.includes(frame.address);
-      const returns =
-        !skips && this.guest.arch.code.returnsFrom(frame.read, frame.address) !== null;
+      let returns = !skips && this.guest.arch.code.returnsFrom(frame.read, frame.address) !== null;
       const cfa = skips ? frame.callFrameAddress() : null;
       if (skips) {
         yield* this.runUntil(
@@ -115,6 +127,14 @@ export class ForwardStep {
       } else {
         const back = yield* this.instruction(into);
         if (back && (yield* this.enter(back))) return this.frames[0].depth;
+        if (!back && !returns && hasLeftFunction(before, this.frames[0])) {
+          // A tail call, which comes back to our caller; or the jump from assembly into a trap handler.
+          const caller = callersOf(unwind(this.guest, contextOfCpu(this.guest, this.cpu))).at(0);
+          if (into || !before.source || !caller) {
+            if (!caller || (yield* this.enter(caller.context))) return this.frames[0].depth;
+          } else yield* this.runTo(caller.context);
+          returns = true;
+        }
       }
 
       const { frames } = this;
@@ -160,7 +180,10 @@ export class ForwardStep {
       .filter((row) => !sameLine(row, location))
       .map((row) => row.address);
     for (let at = range.start; at < range.end; at++) {
-      if (code.returnsFrom(read, at) || (into && code.callLength(read, at) > 0)) exits.push(at);
+      const target = code.directTarget(read, at) ?? at;
+      const isCall = code.callLength(read, at) > 0;
+      const isTailCall = !isCall && (target < range.start || target >= range.end);
+      if (code.returnsFrom(read, at) || isTailCall || (into && isCall)) exits.push(at);
     }
     return exits;
   }
@@ -224,7 +247,11 @@ export class ForwardStep {
     const undo = addresses.map((address) => machine.addBreakpoint({ address, hit }));
     undo.push(
       guest.arch.kernel.watchSwitches(machine, guest.build.kernel, (cpu) => {
-        if (guest.isAlive(thread) || guest.runs(cpu, thread)) return;
+        if (
+          guest.isAlive(thread) ||
+          guest.arch.kernel.switchedTo(cpu, guest.table!) === thread.proc
+        )
+          return;
         lose({
           reason: 'process-gone',
           cpu: cpu.index,
@@ -233,8 +260,11 @@ export class ForwardStep {
       }),
       machine.observe({
         trapReturn: (cpu) => {
-          if (!user || cpu.mode !== 'user' || cpu.space === space) return;
-          if (!guest.runs(cpu, thread) || addresses.includes(cpu.pc)) return;
+          if (cpu.mode !== 'user' || (user && cpu.space === space) || !guest.runs(cpu, thread))
+            return;
+          // Its kernel stack is empty now, so nothing on it will be returned to.
+          if (!user) return lose({ reason: 'step', cpu: cpu.index });
+          if (addresses.includes(cpu.pc)) return;
           const message = `Process ${thread.pid} now runs ${guest.programIn(cpu.space, thread.proc)}.`;
           lose({ reason: 'process-gone', cpu: cpu.index, message });
         },

@@ -1,9 +1,10 @@
 import type { CpuView } from '../../../emulator';
 import { DebugError } from '../debug-error';
 import type { Debugger } from '../debugger';
-import { bytesOfWords } from '../target/machine-code';
+import { bytesOfWords, readRegister } from '../target/machine-code';
 import type { DebugStop, Direction, Motion } from '../types';
 import { LONGEST_PACKET } from './packets';
+import { targetDescription } from './target-description';
 
 const FEATURES = `PacketSize=${LONGEST_PACKET.toString(16)};QStartNoAckMode+;qXfer:features:read+;swbreak+;hwbreak+;ReverseStep+;ReverseContinue+`;
 const [REFUSED, UNMAPPED, UNKNOWN] = ['E01', 'E0e', ''];
@@ -47,6 +48,7 @@ export class Stub {
     [/^H([gc])(-1|\w+)$/, (use, thread) => this.chooseThread(use, thread)],
     [/^\?$/, async () => this.stopReply(await this.debugger.pause())],
     [/^g$/, () => this.registers()],
+    [/^p([\da-f]{1,8})$/i, (digits) => this.register(number(digits))],
     [
       /^m([\da-f]+),([\da-f]{1,8})$/i,
       (address, length) => this.memory(this.address(address), number(length)),
@@ -103,8 +105,8 @@ export class Stub {
   }
 
   private target(offset: number, length: number): string {
-    const { architecture } = this.debugger.guest.arch.registers.gdb;
-    const xml = `<target><architecture>${architecture}</architecture><osabi>none</osabi></target>`;
+    const xml = targetDescription(this.debugger.guest.arch);
+    length = Math.min(length, LONGEST_PACKET - 1);
     return (offset + length < xml.length ? 'm' : 'l') + xml.slice(offset, offset + length);
   }
 
@@ -125,6 +127,15 @@ export class Stub {
     const cpu = this.cpus[this.reading];
     const words = Array.from({ length: arch.registers.gdb.count }, (_, at) => cpu.register(at));
     return bytesOfWords(arch, words).toString('hex');
+  }
+
+  /** gdb asks one by one for those that it does not get at once. */
+  private register(wanted: number): string {
+    const { arch } = this.debugger.guest;
+    const described = Object.values(arch.registers.gdb.features).flat();
+    const register = described.find(({ number }) => number === wanted);
+    if (!register) return UNKNOWN;
+    return bytesOfWords(arch, [readRegister(this.cpus[this.reading], register)]).toString('hex');
   }
 
   private address(digits: string): number {
@@ -152,7 +163,11 @@ export class Stub {
       this.debugger.select({ cpu: this.reading });
       this.points.set(key, this.debugger.addWatchpoint(`*(char *)${address}@${number(length)}`).id);
     } else {
-      const inKernel = this.debugger.guest.build.kernel.elf.symbolAt(address) !== null;
+      const {
+        arch,
+        build: { kernel },
+      } = this.debugger.guest;
+      const inKernel = kernel.elf.symbolAt(arch.movedCode.linkAddress(kernel, address)) !== null;
       const program = inKernel ? undefined : this.program;
       this.points.set(key, this.debugger.addBreakpoint({ place: { address }, program }).id);
     }
@@ -181,7 +196,13 @@ export class Stub {
     if (stop?.reason === 'halt' && direction === 'forward') return this.stopReply(stop);
     const cpu = thread ? this.cpuOf(thread).index : (this.stepping ?? this.reading);
     if (motion !== 'continue') this.debugger.select({ cpu });
-    return this.stopReply(await this.debugger.move(motion, direction), motion !== 'continue');
+    const next = await this.debugger.move(motion, direction);
+    if (next.reason === 'watchpoint' && this.debugger.guest.arch.registers.gdb.stopsBeforeWrites) {
+      // Whichever way it runs, gdb will step over the write itself.
+      const position = next.position + (direction === 'forward' ? -1 : 1);
+      await this.debugger.travelToPosition(position, next.focus.cpu ?? undefined);
+    }
+    return this.stopReply(next, motion !== 'continue');
   }
 
   private stopReply({ reason, focus, id }: DebugStop, isStep = false): string {

@@ -5,7 +5,6 @@ import {
   arrayType,
   DOUBLE,
   FLOAT,
-  fromNumber,
   integerType,
   numberOf,
   pointerType,
