@@ -6,8 +6,9 @@ import type { CType } from './c-type';
 import { CallFrames } from './call-frames';
 import { At, Tag } from './constants';
 import type { Entry } from './entry';
-import { evaluate, integerBytes, OPTIMISED_OUT, type FrameAccess, type Place } from './expression';
+import { evaluate, OPTIMISED_OUT, type FrameAccess, type Place } from './expression';
 import { readLineTable, type LineRow, type LineTable } from './line-table';
+import { integerBytes } from './scalars';
 import { TypeReader } from './type-reader';
 import { readUnits, type Unit } from './unit';
 

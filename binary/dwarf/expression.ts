@@ -1,6 +1,7 @@
 /** DWARF's stack machine, which says where a variable is. */
 
 import { ByteReader, DamagedDataError, littleEndian, unlessDamaged } from '../elf/byte-reader';
+import { integerBytes } from './scalars';
 
 /** What an expression may ask about the frame that it runs in. Null means unknown. */
 export interface FrameAccess {
@@ -131,13 +132,6 @@ export function readPlace(place: Place, size: number, frame: FrameAccess): Uint8
     case 'optimised-out':
       return null;
   }
-}
-
-/** A number as the eight bytes of a `long long`, of which narrower types take the first few. */
-export function integerBytes(value: bigint): Uint8Array {
-  const bytes = new Uint8Array(8);
-  new DataView(bytes.buffer).setBigInt64(0, value, true);
-  return bytes;
 }
 
 class Evaluation {

@@ -1,6 +1,8 @@
 import {
   afterPrologue,
   functionRange,
+  isFloat,
+  isScalar,
   plainType,
   rowAt,
   sameLine,
@@ -21,7 +23,7 @@ import { DebugError } from '../debug-error';
 import { bytesOfWords } from '../target/machine-code';
 import type { Selection } from '../target/selection';
 import type { Motion } from '../types';
-import { fromBytes, isFloat, isScalar, type Value } from '../values/value';
+import { fromBytes, type Value } from '../values/value';
 import type { Ending } from './breakpoints';
 
 /** Work that needs the machine to run forwards. It yields the most steps that it may run for. */

@@ -1,6 +1,6 @@
 /** C's operators, on a machine with a 32-bit `int`. */
 
-import { plainType, type CType } from '../../../binary';
+import { isFloat, isSigned, plainType, type CType } from '../../../binary';
 import { targetOf } from '../../kernel/layout';
 import { DebugError } from '../debug-error';
 import {
@@ -9,8 +9,6 @@ import {
   fromNumber,
   INT,
   integerType,
-  isFloat,
-  isSigned,
   numberOf,
   pointerType,
   type Value,

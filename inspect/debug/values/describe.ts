@@ -1,6 +1,6 @@
 /** Values and frames as the plain data that panes show. */
 
-import { plainType, rowAt, typeName, type Variable } from '../../../binary';
+import { isScalar, plainType, rowAt, typeName, type Variable } from '../../../binary';
 import { escapeText, hex } from '../../../common';
 import { membersOf, targetOf } from '../../kernel/layout';
 import { placeOf } from '../../kernel/stack';
@@ -10,7 +10,7 @@ import { isTrue } from './arithmetic';
 import { dereference, memberOf } from './evaluate';
 import { printOrExplain } from './print';
 import type { Scope } from './scope';
-import { isScalar, partOf, type Value } from './value';
+import { partOf, type Value } from './value';
 
 /** A row of a pane has room for little, and the rest is a click away. */
 const VALUES_IN_SUMMARY = 60;

@@ -1,4 +1,12 @@
-import { findMember, plainType, typeName, type CType, type Member } from '../../../binary';
+import {
+  bytesOfMember,
+  findMember,
+  isScalar,
+  plainType,
+  typeName,
+  type CType,
+  type Member,
+} from '../../../binary';
 import { asAddress, asWord } from '../../arch/architecture';
 import { targetOf } from '../../kernel/layout';
 import { DebugError } from '../debug-error';
@@ -7,13 +15,11 @@ import { parseExpression, type Expression } from './parser';
 import type { Scope } from './scope';
 import {
   arrayType,
-  bitField,
   bytesOf,
   fromBytes,
   fromNumber,
   inMemory,
   INT,
-  isScalar,
   numberOf,
   partOf,
   sizeOf,
@@ -71,10 +77,11 @@ export function dereference(value: Value, scope: Scope): Value {
   return inMemory(target, numberOf(pointer), scope);
 }
 
-export function memberOf(whole: Value, { type, offset, bits }: Member, scope: Scope): Value {
+export function memberOf(whole: Value, member: Member, scope: Scope): Value {
+  const { type, offset, bits } = member;
   if (!bits) return partOf(whole, type, offset, scope);
   const bytes = whole.load();
-  return bytes ? bitField(type, bytes.subarray(offset), bits) : fromBytes(type, null);
+  return fromBytes(type, bytes && bytesOfMember(member, bytes));
 }
 
 /** As in gdb, `.` and `->` both work on a struct and on a pointer to one. */

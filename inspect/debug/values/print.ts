@@ -7,14 +7,14 @@ import {
   typeName,
   type CType,
   type PlainType,
-  type StructType,
+  type Notation,
+  writeValue,
 } from '../../../binary';
 import { escapeText, hex } from '../../../common';
 import { DebugError, orElse } from '../debug-error';
-import { memberOf } from './evaluate';
 import type { Scope } from './scope';
 import { MAX_RUN, MAX_ELEMENTS, quoteCharacter, quoteString } from './strings';
-import { fromBytes, isFloat, isScalar, numberOf, OPTIMISED_OUT, type Value } from './value';
+import { OPTIMISED_OUT, type Value } from './value';
 
 export interface PrintOptions {
   /** One of gdb's letters, as in `print/x`. */
@@ -27,7 +27,6 @@ export interface PrintOptions {
 
 export const FORMATS = 'xduotcazs';
 const DEFAULT_LIMIT = 20_000;
-const MAX_DEPTH = 20;
 
 export function printValue(value: Value, scope: Scope, options: PrintOptions = {}): string {
   const { format = '', typed = false, limit = DEFAULT_LIMIT } = options;
@@ -45,7 +44,7 @@ export function printValue(value: Value, scope: Scope, options: PrintOptions = {
   }
   const bytes = value.load();
   if (!bytes) return OPTIMISED_OUT;
-  const text = printer.value(value.type, bytes, 0);
+  const text = type.kind === 'void' ? 'void' : writeValue(type, bytes, printer);
   const isString =
     value.type.kind === 'pointer' && typeName(value.type.target).replace('const ', '') === 'char';
   return typed && !format && type.kind === 'pointer' && !isString ? `(${name}) ${text}` : text;
@@ -70,24 +69,15 @@ export function printString(address: bigint, scope: Scope): { text: string; leng
   return { text: (bytes.length > 0 ? quoteString(bytes) : '') + error, length: bytes.length };
 }
 
-class Printer {
+class Printer implements Notation {
+  readonly equals = ' = ';
+  readonly arrays = { maxElements: MAX_ELEMENTS, maxRun: MAX_RUN };
+
   constructor(
     private readonly scope: Scope,
     private readonly format: string,
-    private left: number,
+    readonly limit: number,
   ) {}
-
-  value(declared: CType, bytes: Uint8Array, depth: number): string {
-    this.left--;
-    const type = plainType(declared);
-    if (depth > MAX_DEPTH) return '{...}';
-    if ('members' in type) return this.struct(type, bytes, depth);
-    if (type.kind === 'array') return this.array(type.element, type.count ?? 0, bytes, depth);
-    if (type.kind === 'void') return 'void';
-    return isScalar(type) && bytes.length >= type.size
-      ? this.scalar(type, bytes.subarray(0, type.size))
-      : '?';
-  }
 
   address(address: bigint): string {
     // Address 0 is the start of every user program, but is far more often a null pointer.
@@ -100,60 +90,26 @@ class Printer {
     return this.address(address) + (hasString ? ` ${printString(address, this.scope).text}` : '');
   }
 
-  private struct(type: StructType, bytes: Uint8Array, depth: number): string {
-    const items: string[] = [];
-    for (const member of type.members) {
-      if (this.left <= 0) return `{${items.join(', ')}...}`;
-      const part = member.bits
-        ? memberOf(fromBytes(type, bytes), member, this.scope).load()!
-        : bytes.subarray(member.offset, member.offset + member.type.size);
-      const text = this.value(member.type, part, depth + 1);
-      items.push(member.name === null ? text : `${escapeText(member.name)} = ${text}`);
-    }
-    return items.length > 0 ? `{${items.join(', ')}}` : '{<No data fields>}';
+  list(items: string[], isCutShort: boolean, of: 'members' | 'elements'): string {
+    if (of === 'members' && items.length === 0 && !isCutShort) return '{<No data fields>}';
+    return `{${items.join(', ')}${isCutShort ? '...' : ''}}`;
   }
 
-  private array(element: CType, declaredCount: number, bytes: Uint8Array, depth: number): string {
-    if (isCharacter(element) && !this.format) {
-      return quoteString(bytes.at(-1) === 0 ? bytes.subarray(0, -1) : bytes);
-    }
-    const { size } = element;
-    const count = size > 0 ? Math.min(declaredCount, Math.floor(bytes.length / size)) : 0;
-    const at = (index: number): Uint8Array => bytes.subarray(index * size, (index + 1) * size);
-    const items: string[] = [];
-    let index = 0;
-    for (let shown = 0; index < count && shown < MAX_ELEMENTS && this.left > 0;) {
-      let run = 1;
-      while (index + run < count && Buffer.compare(at(index), at(index + run)) === 0) run++;
-      const folds = run > MAX_RUN;
-      items.push(
-        this.value(element, at(index), depth + 1) + (folds ? ` <repeats ${run} times>` : ''),
-      );
-      index += folds ? run : 1;
-      shown += folds ? MAX_RUN : 1;
-    }
-    return `{${items.join(', ')}${index < count ? '...' : ''}}`;
+  characters(bytes: Uint8Array): string | null {
+    return this.format ? null : quoteString(bytes.at(-1) === 0 ? bytes.subarray(0, -1) : bytes);
   }
 
-  private scalar(type: PlainType, bytes: Uint8Array): string {
-    const number = numberOf(fromBytes(type, bytes));
+  scalar(type: PlainType, number: bigint | number, name: string | null, bytes: Uint8Array): string {
     if (this.format) {
-      const isWhole = isFloat(type) && Number.isFinite(number);
+      const isWhole = typeof number === 'number' && Number.isFinite(number);
       return this.formatted(
-        isWhole ? BigInt(Math.trunc(Number(number))) : littleEndian(bytes),
+        isWhole ? BigInt(Math.trunc(number)) : littleEndian(bytes),
         type.size * 8,
       );
     }
     if (typeof number === 'number') return printFloat(number, type.size);
     if (type.kind === 'pointer') return this.pointer(number, type.target);
-    if (type.kind === 'enum') {
-      return escapeText(
-        type.values.find(({ value }) => value === Number(number))?.name ?? `${number}`,
-      );
-    }
-    if (type.kind === 'base' && type.encoding === 'boolean' && number < 2n)
-      return `${number === 1n}`;
-    return isCharacter(type) ? `${number} ${quoteCharacter(bytes[0])}` : `${number}`;
+    return name ?? (isCharacter(type) ? `${number} ${quoteCharacter(bytes[0])}` : `${number}`);
   }
 
   private formatted(word: bigint, width: number): string {

@@ -1,7 +1,7 @@
 import {
-  floatIn,
-  littleEndian,
-  plainType,
+  isFloat,
+  isScalar,
+  numberIn,
   typeName,
   type CType,
   type Encoding,
@@ -73,23 +73,6 @@ export function arrayType(element: CType, count: number): PlainType {
   return { kind: 'array', size: element.size * count, element, count };
 }
 
-export function isFloat(type: CType): boolean {
-  const plain = plainType(type);
-  return plain.kind === 'base' && plain.encoding === 'float';
-}
-
-export function isSigned(type: CType): boolean {
-  const plain = plainType(type);
-  if (plain.kind === 'enum') return plain.values.some(({ value }) => value < 0);
-  return plain.kind === 'base' && plain.encoding.startsWith('signed');
-}
-
-export function isScalar(type: CType): boolean {
-  return (
-    ['base', 'enum', 'pointer'].includes(plainType(type).kind) && type.size > 0 && type.size <= 16
-  );
-}
-
 export function inMemory(type: CType, at: number | bigint, { read, wordSize }: Memory): Value {
   const address = asWord(at, wordSize);
   const load = (): Uint8Array => {
@@ -131,9 +114,7 @@ export function bytesOf(value: Value): Uint8Array {
 export function numberOf(value: Value): bigint | number {
   const { type } = value;
   if (!isScalar(type)) throw new DebugError(`A value of type ${typeName(type)} is not a number.`);
-  const bytes = bytesOf(value);
-  if (isFloat(type)) return floatIn(bytes);
-  return isSigned(type) ? BigInt.asIntN(type.size * 8, littleEndian(bytes)) : littleEndian(bytes);
+  return numberIn(type, bytesOf(value));
 }
 
 /** An element or a member. */
@@ -145,17 +126,4 @@ export function partOf(whole: Value, type: CType, at: number | bigint, memory: M
     throw new DebugError('That lies outside the value, which is not in memory.');
   }
   return fromBytes(type, bytes && bytes.subarray(offset, offset + type.size));
-}
-
-export function bitField(
-  type: CType,
-  bytes: Uint8Array,
-  bits: { offset: number; size: number },
-): Value {
-  const width = Math.min(Math.max(bits.size, 0), 64);
-  const shifted = littleEndian(bytes.subarray(0, 16)) >> BigInt(Math.max(bits.offset, 0));
-  return fromNumber(
-    type,
-    isSigned(type) ? BigInt.asIntN(width, shifted) : BigInt.asUintN(width, shifted),
-  );
 }
