@@ -43,8 +43,8 @@ export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
     ),
   ]);
   const { cpus, memoryMegabytes, legacyVirtio } = products;
-  const calls = new CallTable(SourceTree.inFolder(products.buildFolder));
   const arch = ARCHITECTURES[products.architecture];
+  const calls = new CallTable(SourceTree.inFolder(products.buildFolder), arch.wordSize);
   const syscallCause = arch.syscalls.cause(calls.constants);
   return {
     arch,

@@ -11,12 +11,6 @@ import type { SourceLocation, StackFrame } from '../binary/types';
 export type { SourceLocation, StackFrame };
 export type * from './debug/types';
 
-/** A register, or a field that holds one. */
-export interface NamedWord {
-  name: string;
-  value: number;
-}
-
 /** `control` and `space` registers belong to the CPU and not to a frame; `space` names the page table. */
 export type RegisterKind = 'integer' | 'pointer' | 'code' | 'float' | 'flags' | 'control' | 'space';
 
@@ -79,8 +73,10 @@ export interface ConsoleReader {
 
 export interface CallArgument {
   name: string;
-  /** The word that was passed, unsigned; null where it could not be read. */
+  /** The bits that its type takes, unsigned; null where they could not be read. Not exact past 2^53. */
   raw: number | null;
+  /** On a 64-bit machine: the whole register in hexadecimal, such as `0xffffffffffffffff`. */
+  exact?: string;
   /** Such as `3<README>`, `"hi\n"`, `[42]`, `O_RDWR|O_CREATE` or `NULL`. */
   text: string;
 }
@@ -108,8 +104,10 @@ export interface CallRow extends RowBase {
   name: string;
   args: CallArgument[];
   state: CallState;
-  /** Signed. This and the next two are null unless the call returned. */
+  /** Null unless the call returned, like `end` and `endCpu`. Not exact past 2^53. */
   result: number | null;
+  /** On a 64-bit machine: the same in decimal digits, exactly. */
+  exactResult?: string;
   end: number | null;
   endCpu: number | null;
   failed: boolean;
@@ -185,10 +183,16 @@ export interface TraceChoices {
   calls: string[];
 }
 
+/** A register as a call began, or a field that it was saved in. */
+export interface SavedRegister {
+  name: string;
+  value: bigint;
+}
+
 export interface StackWord {
   address: number;
-  value: number;
-  /** `return address`, an argument's name, or empty. */
+  value: bigint;
+  /** `return address`, an argument's name, the argument that points here as in `*buf`, or empty. */
   meaning: string;
 }
 
@@ -205,11 +209,13 @@ export interface RowDetails {
   row: CallRow | EventRow;
   /** As declared in the tree's user.h. */
   prototype: string | null;
+  /** Those that the call was passed in, on a machine that passes arguments so. */
+  registers: (SavedRegister & { meaning: string })[];
   /** From the user's stack pointer upwards, at entry. */
   stack: StackWord[];
   /** In the order of `struct trapframe`, at entry. */
-  trapFrame: NamedWord[];
-  /** For showing those two: the bytes in a word, and the name of the stack pointer. */
+  trapFrame: SavedRegister[];
+  /** For showing those: the bytes in a word, and the name of the stack pointer. */
   wordSize: number;
   stackPointer: string;
   sleeps: Sleep[];
@@ -279,7 +285,7 @@ export interface ProcessField {
   name: string;
   type: string;
   text: string;
-  /** The integers, enums and pointers that `text` shows, in order, each signed as its type is. */
+  /** The integers, enums and pointers that `text` shows, in order, each signed as its type is. `text` alone is exact past 2^53. */
   integers: number[];
   /** Whether stock xv6 lacks the field. */
   added: boolean;

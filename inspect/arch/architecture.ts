@@ -4,7 +4,7 @@ import type { DebugInfo, FrameConvention } from '../../binary';
 import type { ArchitectureName, CpuView, Machine, Mode, Trap } from '../../emulator';
 import type { GuestView } from '../kernel/guest';
 import type { Context, Frame } from '../kernel/stack';
-import type { CallRow, NamedWord, RegisterKind, StageDrawing, StageStory } from '../types';
+import type { CallRow, SavedRegister, RegisterKind, StageDrawing, StageStory } from '../types';
 import type { KernelHabits, SyscallConvention } from './kernel-habits';
 
 /** The bytes may be cut short. */
@@ -96,7 +96,7 @@ export interface TrapKnowledge {
   /** Why a CPU could not get into a trap handler. */
   adviceOnFailure(machine: Machine, cpu: CpuView): string;
   /** The trap frame's fields in order, from the registers as they were before the trap. */
-  frame(register: (number: number) => number, cause: number): NamedWord[];
+  frame(register: (number: number) => bigint, cause: number): SavedRegister[];
   /**
    * For a frame of the kernel that a trap began, the code that the trap interrupted, or null if that is
    * lost. Undefined for a frame that was called.

@@ -1,15 +1,15 @@
 import { formatValue, type CType } from '../../binary';
-import { hex } from '../../common';
 import type { OpenFile } from '../kernel/open-files';
 import { bytesOf, type UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
-import { OUTPUT_ROLES, type Parameter, type Role, type Signature } from './call-table';
+import { OUTPUT_ROLES, type Parameter, type Role } from './call-table';
 import {
   addressIn,
   badAddress,
   BUFFER_BYTES,
   bufferText,
   descriptorText,
+  lengthAfter,
   quoted,
   STRING_BYTES,
   stringText,
@@ -24,8 +24,8 @@ export interface Caller {
   program: string;
 }
 
-/** Takes an argument and the word after it. */
-type Reader = (word: number, next: number, caller: Caller) => Referent;
+/** Takes the call, and the position of one of its arguments. */
+type Reader = (call: CapturedCall, index: number, caller: Caller) => Referent;
 
 // How much is shown before `...`.
 const ARGV_ITEMS = 16;
@@ -53,41 +53,58 @@ export class CallCapture {
   ) {
     // An output is not read yet, but a bad address shows from the start.
     for (const role of OUTPUT_ROLES) {
-      this.readers.set(role, (word) =>
-        memory.physical(addressIn(word)) === null ? NOTHING : null,
+      this.readers.set(role, (call, i) =>
+        memory.physical(addressOf(call, i)) === null ? NOTHING : null,
       );
     }
     this.readers
-      .set('descriptor', (fd, _, { proc }) => fileOf(proc, fd))
-      .set('string', (word) => memory.copy(addressIn(word), STRING_BYTES + 1, true))
-      .set('buffer', (word, length) => buffer(addressIn(word), length, memory))
-      .set('argv', (word) => argv(addressIn(word), memory));
+      .set('descriptor', ({ words }, i, { proc }) => fileOf(proc, words[i + 1]))
+      .set('string', (call, i) => string(addressOf(call, i), memory))
+      .set('buffer', (call, i) => buffer(addressOf(call, i), lengthAfter(call, i), memory))
+      .set('argv', (call, i) => argv(addressOf(call, i), memory, build.arch.wordSize));
   }
 
-  atEntry(
-    { parameters, returns }: Signature,
-    stack: readonly number[],
-    caller: Caller,
-  ): Referent[] {
-    const referents = new Array<Referent>(parameters.length + (returns === 'descriptor' ? 1 : 0));
+  /** Fills in the call's referents. */
+  atEntry(call: CapturedCall, caller: Caller): void {
+    const { signature, words, referents } = call;
+    const { parameters } = signature;
     for (let i = 0; i < parameters.length; i++) {
-      const read = i + 1 < stack.length ? this.readers.get(parameters[i].role) : undefined;
-      referents[i] = read ? read(stack[i + 1], stack[i + 2] ?? 0, caller) : null;
+      const read = i + 1 < words.length ? this.readers.get(parameters[i].role) : undefined;
+      referents[i] = read ? read(call, i, caller) : null;
     }
-    return referents;
+  }
+
+  /** An address within the `size` bytes of the process is not bad just because its page is yet to come. */
+  excuseUnmapped(call: CapturedCall, size: number): void {
+    call.referents.forEach((referent, i) => {
+      const address = addressOf(call, i);
+      if (isMissing(referent) && address < size && !this.memory.isMapped(address))
+        call.referents[i] = null;
+    });
+  }
+
+  /** For inputs that were not all there at entry: the kernel may have mapped their pages to read them. */
+  readInputsAgain(call: CapturedCall, caller: Caller): void {
+    call.signature.parameters.forEach(({ role, isOutput }, i) => {
+      if (isOutput || role === 'descriptor' || i + 1 >= call.words.length) return;
+      const referent = this.readers.get(role)?.(call, i, caller) ?? null;
+      if (!isMissing(referent)) call.referents[i] = referent;
+    });
   }
 
   /** Adds what a successful call delivered. */
-  atReturn({ signature, stack, referents }: CapturedCall, result: number, caller: Caller): void {
+  atReturn(call: CapturedCall, result: number, caller: Caller): void {
+    const { signature, words, referents } = call;
     const { parameters } = signature;
-    for (let i = 0; i < parameters.length && i + 1 < stack.length; i++) {
+    for (let i = 0; i < parameters.length && i + 1 < words.length; i++) {
       const parameter = parameters[i];
-      if (!parameter.isOutput || stack[i + 1] === 0) continue;
-      const address = addressIn(stack[i + 1]);
+      if (!parameter.isOutput) continue;
+      const address = addressOf(call, i);
+      if (address === 0) continue;
       referents[i] =
         parameter.role === 'read-out'
           ? buffer(address, result, this.memory)
-          : this.output(parameter, address, stack[i + 2] ?? 0, caller);
+          : this.output(parameter, address, lengthAfter(call, i), caller);
     }
     if (signature.returns === 'descriptor')
       referents[parameters.length] = this.fileOf(caller.proc, result);
@@ -106,11 +123,11 @@ export class CallCapture {
       const end = base === 'char' ? memory.read(address, BUFFER_BYTES).indexOf(0) : -1;
       const length = end < 0 ? next : Math.min(end, next);
       const copy = buffer(address, length, memory);
-      return copy && typeof copy === 'object' ? bufferText(address, length, copy) : copy;
+      return Array.isArray(copy) && copy.length > 0 ? bufferText(address, length, copy) : copy;
     }
     const count = role === 'pipe-out' ? 2 : 1;
     const numbers = memory.words(address, count);
-    if (numbers.length < count) return badAddress(address);
+    if (numbers.length < count) return NOTHING;
     const items =
       role === 'pipe-out'
         ? numbers.map((fd) => descriptorText(fd, this.fileOf(proc, fd)))
@@ -120,12 +137,12 @@ export class CallCapture {
 
   private value(typeName: string, address: number, program: string): Referent {
     const type = this.type(typeName, program);
-    if (!type) return hex(address);
+    if (!type) return null;
     const size = Math.min(type.size, VALUE_BYTES);
     const copy = this.memory.copy(address, size, false);
+    if (size > 0 && 4 * copy.length < size + (address & 3)) return NOTHING;
     return () => {
       const bytes = Uint8Array.from(bytesOf(copy, address, size));
-      if (bytes.length < size) return badAddress(address);
       const text = formatValue(type, bytes, { equals: '=', limit: VALUE_ITEMS });
       return text.startsWith('{') ? text : `[${text}]`;
     };
@@ -142,8 +159,16 @@ export class CallCapture {
   }
 }
 
-function string(address: number, memory: UserMemory): string {
-  return stringText(address, memory.copy(address, STRING_BYTES + 1, true));
+function addressOf({ words, highWords }: CapturedCall, index: number): number {
+  return addressIn(words[index + 1], highWords[index + 1]);
+}
+
+function isMissing(referent: Referent): boolean {
+  return Array.isArray(referent) && referent.length === 0;
+}
+
+function string(address: number, memory: UserMemory): readonly number[] {
+  return memory.copy(address, STRING_BYTES + 1, true);
 }
 
 function buffer(
@@ -158,13 +183,17 @@ function buffer(
   return byte === null ? NOTHING : QUOTED_BYTES[byte];
 }
 
-function argv(address: number, memory: UserMemory): Referent {
-  const pointers = memory.words(address, ARGV_ITEMS + 1);
-  if (pointers.length === 0) return NOTHING;
-  const end = pointers.indexOf(0);
-  const items = pointers
-    .slice(0, end < 0 ? ARGV_ITEMS : end)
-    .map((pointer) => string(addressIn(pointer), memory));
-  if (end < 0) items.push('...');
-  return `[${items.join(', ')}]`;
+function argv(address: number, memory: UserMemory, wordSize: number): Referent {
+  const stride = wordSize / 4;
+  const halves = memory.words(address, (ARGV_ITEMS + 1) * stride);
+  if (halves.length < stride) return NOTHING;
+  const items: string[] = [];
+  for (let at = 0; at + stride <= halves.length; at += stride) {
+    const [low, high] = [halves[at], stride > 1 ? halves[at + 1] : 0];
+    if (low === 0 && high === 0) return `[${items.join(', ')}]`;
+    if (items.length === ARGV_ITEMS) break;
+    const copy = string(addressIn(low, high), memory);
+    items.push(copy.length > 0 ? stringText(low, copy) : badAddress(low, high));
+  }
+  return `[${[...items, '...'].join(', ')}]`;
 }

@@ -6,12 +6,13 @@ import {
   type SourceTree,
   type WrittenType,
 } from '../../csource';
+import { wideType, type WideType } from './wide-types';
 
 export const MAX_ARGUMENTS = 8;
 
 /** What a `sys_` handler's call of `argint` or its like tells about one argument. */
 interface Fetch {
-  how: 'int' | 'ptr' | 'str' | 'fd';
+  how: 'int' | 'ptr' | 'addr' | 'str' | 'fd';
   variable: string | null;
 }
 
@@ -32,6 +33,9 @@ export const OUTPUT_ROLES = [
 export type Role =
   | 'signed'
   | 'unsigned'
+  /** These two are 64 bits wide. */
+  | 'long'
+  | 'unsigned-long'
   | 'character'
   | 'address'
   | 'descriptor'
@@ -56,7 +60,10 @@ export interface Signature {
   name: string;
   prototype: string | null;
   parameters: Parameter[];
-  returns: 'number' | 'address' | 'descriptor' | 'nothing';
+  returns: 'number' | 'descriptor' | 'nothing' | WideType;
+  /** A bit for each parameter that takes 64 bits, from the lowest. */
+  wideParameters: number;
+  hasWideResult: boolean;
   /** Whether its first argument is a descriptor. */
   takesFile: boolean;
   /** Whether anything is to be read when it returns: an output, or what its result is open on. */
@@ -91,23 +98,38 @@ const WELL_KNOWN = new Map(
     dup2: { oldfd: 'descriptor', newfd: 'descriptor' },
     sbrk: { n: 'signed' },
     sleep: { ticks: 'signed' },
+    pause: { ticks: 'signed' },
   }),
 );
 
 const NUMBER_ROLES: Role[] = ['signed', 'descriptor', 'open-flags'];
-const FETCHED_ROLES = { int: 'signed', ptr: 'address', str: 'string', fd: 'descriptor' } as const;
-const FETCH = /\barg(int|ptr|str|fd)\s*\(\s*(\d)\s*,\s*(?:\([^()]*\)\s*)?(?:&\s*([A-Za-z_]\w*))?/g;
+const NARROW_ROLES: Role[] = [...NUMBER_ROLES, 'unsigned', 'character'];
+const FETCHED_ROLES = {
+  int: 'signed',
+  ptr: 'address',
+  addr: 'address',
+  str: 'string',
+  fd: 'descriptor',
+} as const;
+const FETCH =
+  /\barg(int|ptr|addr|str|fd)\s*\(\s*(\d)\s*,\s*(?:\([^()]*\)\s*)?(&\s*)?([A-Za-z_]\w*)?(\s*,)?/g;
+const ADDRESS_NAME = /addr|^va\d?$/;
 const LENGTH_NAME = /^(n|sz|max|count|n?bytes)$|len|size/i;
 
 /** The names of calls that make a process. */
 export const FORKING = /fork|clone|spawn|thread_?create/;
 
+/** Null on a machine whose words have 32 bits. */
+type Widths = ((type: string) => WideType | null) | null;
+
 /** A tree's system calls, by number, as its own sources declare them. */
 export class CallTable {
   readonly constants: ReadonlyMap<string, number>;
   private readonly signatures: (Signature | undefined)[] = [];
+  private readonly widths: Widths;
 
-  constructor(sources: SourceTree) {
+  constructor(sources: SourceTree, wordSize: number) {
+    this.widths = wordSize > 4 ? (type) => wideType(sources, type) : null;
     const constants = sources.constants(/^(syscall|fcntl|traps)\.h$/i);
     const functions = sources.declarations('user.h').filter(({ kind }) => kind === 'function');
     const prototypes = new Map(functions.map((each) => [each.name, each]));
@@ -116,18 +138,22 @@ export class CallTable {
     for (const [constant, number] of constants) {
       const name = /^SYS_(\w+)$/.exec(constant)?.[1];
       if (!name) continue;
+      // Where the library wraps a call, as it does `sbrk` in newer trees, the stub has a prefix.
+      const prototype = prototypes.get(`sys_${name}`) ?? prototypes.get(name);
       // Of two names for a number, as under #ifdef, a call with a prototype is the likelier.
-      if (this.signatures[number]?.prototype && !prototypes.has(name)) continue;
+      if (this.signatures[number]?.prototype && !prototype) continue;
       const handler = sources
         .named(`sys_${name}`, /^(sys\w*|proc)\.c$/i)
         .find(({ isDefinition }) => isDefinition);
       const fetches = handler ? fetchesIn(handler) : [];
-      this.signatures[number] = signatureOf(name, prototypes.get(name), fetches, openFlags);
+      this.signatures[number] = signatureOf(name, prototype, fetches, openFlags, this.widths);
     }
   }
 
   get(number: number): Signature {
-    return this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, [], []);
+    return (
+      this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, [], [], this.widths)
+    );
   }
 }
 
@@ -144,9 +170,11 @@ function isOutput(role: Role): boolean {
 /** By argument position; a position that the handler skips is a hole. */
 function fetchesIn({ source, extent }: Declaration): (Fetch | undefined)[] {
   const fetches: (Fetch | undefined)[] = [];
-  for (const [, how, index, variable] of codeOf(source, extent).matchAll(FETCH)) {
+  for (const [, how, index, ampersand, name, comma] of codeOf(source, extent).matchAll(FETCH)) {
     if (Number(index) >= MAX_ARGUMENTS) continue;
-    fetches[Number(index)] ??= { how: how as Fetch['how'], variable: variable ?? null };
+    // An `argstr` that takes a size copies into an array, which needs no `&`.
+    const variable = name && (ampersand || (how === 'str' && comma)) ? name : null;
+    fetches[Number(index)] ??= { how: how as Fetch['how'], variable };
   }
   return fetches;
 }
@@ -156,6 +184,7 @@ function signatureOf(
   prototype: Declaration | undefined,
   fetches: (Fetch | undefined)[],
   openFlags: OpenFlags,
+  widths: Widths,
 ): Signature {
   const known = Object.entries(WELL_KNOWN.get(name) ?? {});
   const declared = prototype?.parameters ?? [];
@@ -173,6 +202,9 @@ function signatureOf(
     let role: Role = FETCHED_ROLES[fetches[i]?.how ?? 'int'];
     if (usual && (!type || NUMBER_ROLES.includes(usual) === (type.pointers === 0))) role = usual;
     else if (type) role = roleOf(type, nameAt(i) ?? '', fetches[i], hasLength);
+    const wide = type?.pointers === 0 && !type.isFunction ? widths?.(type.base) : null;
+    if (wide && role !== 'descriptor' && role !== 'open-flags')
+      role = wideRole(wide, nameAt(i) ?? '');
     return {
       name: nameAt(i) ?? `arg${i}`,
       role,
@@ -180,12 +212,15 @@ function signatureOf(
       isOutput: isOutput(role),
     };
   });
-  const returns = returnOf(name, prototype?.returns);
+  const returns = returnOf(name, prototype?.returns, widths);
+  const isWide = (role: Role): boolean => widths !== null && !NARROW_ROLES.includes(role);
   return {
     name,
     prototype: text ? escapeText(text) : null,
     parameters,
     returns,
+    wideParameters: parameters.reduce((bits, { role }, i) => bits | (Number(isWide(role)) << i), 0),
+    hasWideResult: widths !== null && !['number', 'descriptor', 'nothing'].includes(returns),
     takesFile: parameters[0]?.role === 'descriptor',
     delivers: returns === 'descriptor' || parameters.some(({ isOutput }) => isOutput),
     makesProcess: FORKING.test(name),
@@ -211,15 +246,26 @@ function roleOf(
   if (pointers > 1 || isFunction) return 'address';
   if (fetch?.how === 'str') return 'string';
   if (base === 'char' || base === 'void') {
-    if (hasLength && !/addr/.test(name)) return isConst ? 'buffer' : 'buffer-out';
+    if (hasLength && !ADDRESS_NAME.test(name)) return isConst ? 'buffer' : 'buffer-out';
     if (base === 'void') return 'address';
     return isConst ? 'string' : 'string-out';
   }
   return base === 'int' ? 'int-out' : 'value-out';
 }
 
-function returnOf(name: string, type: WrittenType | undefined): Signature['returns'] {
+/** xv6 passes addresses as `uint64` too, and its handlers fetch any 64 bits with `argaddr`. */
+function wideRole(type: WideType, name: string): Role {
+  return type === 'unsigned-long' && ADDRESS_NAME.test(name) ? 'address' : type;
+}
+
+function returnOf(
+  name: string,
+  type: WrittenType | undefined,
+  widths: Widths,
+): Signature['returns'] {
   if (/^(open|dup|dup2)$/.test(name)) return 'descriptor';
   if (type && type.pointers > 0) return 'address';
-  return type?.base === 'void' ? 'nothing' : 'number';
+  if (type?.base === 'void') return 'nothing';
+  // With no prototype, all that the handler returned is shown.
+  return widths?.(type?.base ?? 'long') ?? 'number';
 }

@@ -3,7 +3,7 @@
 import { escapeBytes, hex } from '../../common';
 import type { OpenFile } from '../kernel/open-files';
 import { bytesOf } from '../kernel/user-memory';
-import type { Signature } from './call-table';
+import { MAX_ARGUMENTS, type Signature } from './call-table';
 
 /**
  * What an argument's word referred to, kept because the guest will change it:
@@ -15,11 +15,16 @@ import type { Signature } from './call-table';
  */
 export type Referent = OpenFile | string | readonly number[] | (() => string) | null;
 
+/** A result as its type reads it. Only one that does not fit an `int` is a bigint, since those are dear. */
+export type Result = number | bigint;
+
 /** All that is needed to put a call into words at any later time, but for its result. While it is under way, it is plain data. */
 export interface CapturedCall {
   signature: Signature;
-  /** The return address and the arguments, signed, as far as they could be read. */
-  stack: readonly number[];
+  /** The low 32 bits of the return address and the arguments, signed, as far as they could be read. */
+  words: readonly number[];
+  /** The 32 bits above each of those. */
+  highWords: readonly number[];
   /** One for each parameter, and after them one for a result that is a descriptor. */
   referents: Referent[];
 }
@@ -30,9 +35,28 @@ export const STRING_BYTES = 128;
 
 const ACCESS_MODE_BITS = 3;
 
-/** The address in an argument, which is kept as a signed 32-bit word. */
-export function addressIn(word: number): number {
-  return word >>> 0;
+/** Shared by all calls whose words fit in 32 bits, as nearly all do. */
+export const NO_HIGH_WORDS: readonly number[] = Array.from({ length: 1 + MAX_ARGUMENTS }, () => 0);
+
+/** The address in two signed halves. It is not exact past 2^53, where nothing is mapped. */
+export function addressIn(low: number, high = 0): number {
+  return high === 0 ? low >>> 0 : (high >>> 0) * 2 ** 32 + (low >>> 0);
+}
+
+/** Unsigned and exact. */
+export function joinHalves(low: number, high: number): bigint {
+  return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
+}
+
+export function addressText(low: number, high: number): string {
+  return hex(high === 0 ? low : joinHalves(low, high));
+}
+
+/** The argument after a buffer, which is its length, cut down to an `int`. */
+export function lengthAfter({ signature, words, highWords }: CapturedCall, index: number): number {
+  const low = words[index + 2] ?? 0;
+  if ((signature.wideParameters & (2 << index)) === 0) return low;
+  return highWords[index + 2] === 0 && low >= 0 ? low : 2 ** 31 - 1;
 }
 
 export function isFile(referent: Referent): referent is OpenFile {
@@ -40,17 +64,22 @@ export function isFile(referent: Referent): referent is OpenFile {
 }
 
 /** Outputs show as addresses until the call has succeeded. */
-export function argumentText(call: CapturedCall, index: number, result: number): string {
-  const { signature, stack } = call;
-  if (index + 1 >= stack.length) return '?';
+export function argumentText(call: CapturedCall, index: number, result: Result): string {
+  const { signature, words, highWords } = call;
+  if (index + 1 >= words.length) return '?';
   const { role } = signature.parameters[index];
-  const word = stack[index + 1];
+  const word = words[index + 1];
+  const high = highWords[index + 1];
   const referent = call.referents[index] ?? null;
   switch (role) {
     case 'signed':
       return String(word);
     case 'unsigned':
       return String(word >>> 0);
+    case 'long':
+      return String(BigInt.asIntN(64, joinHalves(word, high)));
+    case 'unsigned-long':
+      return String(joinHalves(word, high));
     case 'character':
       return `'${escapeBytes([word & 0xff])}'`;
     case 'descriptor':
@@ -58,24 +87,29 @@ export function argumentText(call: CapturedCall, index: number, result: number):
     case 'open-flags':
       return openFlagsText(word, signature);
   }
-  if (word === 0) return 'NULL';
-  if (referent === null || isFile(referent)) return hex(word);
+  if (word === 0 && high === 0) return 'NULL';
+  if (referent === null || isFile(referent)) return addressText(word, high);
   if (typeof referent === 'string') return referent;
   if (typeof referent === 'function') return referent();
-  if (role === 'string') return stringText(word, referent);
-  return bufferText(word, role === 'read-out' ? result : stack[index + 2], referent);
+  if (referent.length === 0) return badAddress(word, high);
+  if (role === 'string' || role === 'string-out') return stringText(word, referent);
+  return bufferText(
+    word,
+    role === 'read-out' ? Number(result) : lengthAfter(call, index),
+    referent,
+  );
 }
 
-export function resultText({ signature, referents }: CapturedCall, result: number): string {
+export function resultText({ signature, referents }: CapturedCall, result: Result): string {
   if (signature.returns === 'address' && result !== -1) return hex(result);
   return descriptorText(result, referents.at(signature.parameters.length) ?? null);
 }
 
-export function badAddress(address: number): string {
-  return `${hex(address)}<bad address>`;
+export function badAddress(low: number, high: number): string {
+  return `${addressText(low, high)}<bad address>`;
 }
 
-export function descriptorText(fd: number, file: Referent): string {
+export function descriptorText(fd: Result, file: Referent): string {
   return isFile(file) ? `${fd}<${file.text}>` : String(fd);
 }
 
@@ -94,11 +128,10 @@ export function stringIn(
 }
 
 export function stringText(address: number, copy: readonly number[]): string {
-  return copy.length === 0 ? badAddress(address) : quoted(...stringIn(address, copy));
+  return quoted(...stringIn(address, copy));
 }
 
 export function bufferText(address: number, length: number, copy: readonly number[]): string {
-  if (copy.length === 0) return badAddress(address);
   const bytes = bytesOf(copy, address, Math.min(length, BUFFER_BYTES));
   // An escaped byte takes up to four characters, so binary data is cut sooner.
   let shown = 0;

@@ -5,6 +5,7 @@ import type { OpenFile } from './open-files';
 import type { ProcessTable } from './process-table';
 
 export const CONSOLE_INPUT = 'console input';
+export const CONSOLE_OUTPUT = 'the console to take its output';
 export const CHILD_EXIT = 'a child to exit';
 export const TIMER = 'the timer';
 export const PIPE_ROOM = 'room in a pipe';
@@ -50,6 +51,7 @@ export class SleepChannels {
     const { meaning, path } = this.channel(address);
     if (meaning) return meaning;
     if (call?.name === 'read' && call.file?.kind === 'console') return CONSOLE_INPUT;
+    if (call?.name === 'write' && call.file?.kind === 'console') return CONSOLE_OUTPUT;
     if (call?.file?.kind === 'pipe') return call.name === 'write' ? PIPE_ROOM : PIPE_DATA;
     if (call && /^wait/.test(call.name)) return CHILD_EXIT;
     return path ?? hex(address);
@@ -84,7 +86,8 @@ export class SleepChannels {
     if (name === 'ticks') return { meaning: TIMER, path: name };
     if (/^(disk|ide)/.test(name)) return { meaning: DISK, path: name };
     if (name === 'log') return { meaning: 'the file system log', path: name };
-    if (name === 'icache' && address > symbol.address) return { meaning: INODE_LOCK, path: name };
+    if (/^(icache|itable)$/.test(name) && address > symbol.address)
+      return { meaning: INODE_LOCK, path: name };
 
     const { path, types } = this.inside(address);
     const structs = types.map(structName);

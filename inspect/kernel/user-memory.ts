@@ -7,6 +7,8 @@ const PAGE_SIZE = 4096;
  * A mask of an address's lowest bits is exact for any address, unlike other bit operations.
  */
 export class UserMemory {
+  /** Set whenever a page is not there, for whoever clears it. */
+  missed = false;
   private readonly ram: RamWords;
 
   constructor(
@@ -19,11 +21,27 @@ export class UserMemory {
   /** Null where the process has no RAM. */
   physical(address: number): number | null {
     const physical = this.machine.translate(this.space, address, true);
-    return physical !== null &&
-      physical >= this.ram.base &&
-      physical - this.ram.base < this.ram.size
-      ? physical
-      : null;
+    const { base, size } = this.ram;
+    if (physical !== null && physical >= base && physical < base + size) return physical;
+    this.missed = true;
+    return null;
+  }
+
+  /** Whether there is a page at all, if only for the kernel. */
+  isMapped(address: number): boolean {
+    return this.machine.translate(this.space, address) !== null;
+  }
+
+  /** Copies aligned words, up to the end of their page at most, and returns how many. */
+  copyTo(target: Int32Array, at: number, address: number, count: number): number {
+    const physical = (address & 3) === 0 ? this.physical(address) : null;
+    if (physical === null) return 0;
+    const { ram } = this;
+    const { words } = ram;
+    const copied = Math.min(count, (PAGE_SIZE - (physical & 0xfff)) >> 2);
+    const first = ram.locate(physical, 4 * copied) >>> 2;
+    for (let i = 0; i < copied; i++) target[at + i] = words[first + i];
+    return copied;
   }
 
   /** Cut short at the first page that is not there. It may be a view, so use it at once. */

@@ -67,7 +67,8 @@ class MachineSession implements Session {
     this.machine = machine;
     this.disks = disks;
     this.store = new TraceStore(
-      { calls: build.calls, savedWords: build.arch.registers.savedWords },
+      build.arch,
+      build.calls,
       options.traceLimit,
       options.keepWholeTrace,
     );

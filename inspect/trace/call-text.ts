@@ -5,7 +5,7 @@
  */
 
 import { hex } from '../../common';
-import { argumentText, resultText, type CapturedCall } from '../calls/call-wording';
+import { argumentText, resultText, type CapturedCall, type Result } from '../calls/call-wording';
 import { Outcome } from './chunk';
 
 const SEAM = '\x1f';
@@ -31,7 +31,11 @@ export function joinCall(
 }
 
 /** `result` counts only for an outcome that has one. */
-export function lineOf(call: CapturedCall, outcome: number = Outcome.open, result = 0): string {
+export function lineOf(
+  call: CapturedCall,
+  outcome: number = Outcome.open,
+  result: Result = 0,
+): string {
   const { name, parameters } = call.signature;
   const returned = outcome === Outcome.returned || outcome === Outcome.failed;
   const args = parameters.map(({ name }, i) => ({
@@ -82,6 +86,7 @@ export function searchPattern(text: string): RegExp {
     part.replace(/[\\^$.*+?()[\]{}| ]/g, (mark) => SHORTHAND[mark] ?? `\\${mark}`);
   // The list shows every result as a number, and a line has an address in hexadecimal.
   const [, call, result] = /^(.*\) (?:= )?)(-?\d+)$/.exec(text) ?? [];
-  const source = result ? `${spell(call)}(?:${result}|${hex(Number(result))}$)` : spell(text);
+  const address = result && hex(result.startsWith('-') ? Number(result) : BigInt(result));
+  const source = result ? `${spell(call)}(?:${result}|${address}$)` : spell(text);
   return new RegExp(source, 'gim');
 }

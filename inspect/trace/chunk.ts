@@ -8,14 +8,15 @@
  *
  * - `columns` has the numbers that filters and sums read, such as pid, times and result.
  * - `labels` and `texts` have its strings, each kept once and named in a column by its number.
- * - `words` has the registers and the top of the user's stack at entry: bulky, and rarely read.
+ * - `bulk` has the registers, the arguments and the top of the user's stack at entry, as `RowLayout`
+ *   places them. They are rarely read.
  *
  * A chunk's life, which trace-store.ts directs:
  *
  * - It fills. A call gets its row as it enters the kernel, so rows are in order of entry, and
  *   `finish` adds the outcome, perhaps many chunks later. Its text is made later still, by
  *   `setText`.
- * - Once it is full and no longer recent, `pack` deflates the words and joins the texts into one
+ * - Once it is full and no longer recent, `pack` deflates the bulk and joins the texts into one
  *   string. The columns stay as they are, so queries are as quick and open calls can still finish.
  *   Reading a word inflates that chunk's, and only the last to be inflated are kept.
  * - Past the trace's limit it is dropped, or serialised to a file if the whole trace is wanted.
@@ -32,13 +33,42 @@
 import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { CpuView } from '../../emulator';
+import type { Architecture } from '../arch/architecture';
 import { MAX_ARGUMENTS } from '../calls/call-table';
+import { joinHalves, NO_HIGH_WORDS, type Result } from '../calls/call-wording';
+import type { UserMemory } from '../kernel/user-memory';
 import type { ProcessEvent } from '../types';
 import { TextPool } from './text-pool';
 
 export const CHUNK_ROWS = 4096;
 /** The return address and the arguments. */
-export const STACK_WORDS = 1 + MAX_ARGUMENTS;
+export const CALL_WORDS = 1 + MAX_ARGUMENTS;
+/** How much of the user's stack is kept, where the arguments are not on it. */
+const STACK_TOP_BYTES = 48;
+/** About what V8 spends on a bigint and its entry in a map. */
+const WIDE_RESULT_BYTES = 64;
+
+/** Where each part of a row's bulk starts, in 32-bit words. The registers come first. */
+export interface RowLayout {
+  wordSize: number;
+  words: number;
+  /** These two parts are empty on a machine that has no need of them. */
+  highWords: number;
+  stackTop: number;
+  length: number;
+}
+
+/** A saved trace has neither registers nor stacks. */
+export function rowLayout(
+  { wordSize, registers, syscalls }: Architecture,
+  isLive: boolean,
+): RowLayout {
+  const words = isLive ? registers.savedWords : 0;
+  const highWords = words + CALL_WORDS;
+  const stackTop = highWords + (wordSize > 4 ? CALL_WORDS : 0);
+  const length = stackTop + (isLive && syscalls.registers.length > 0 ? STACK_TOP_BYTES / 4 : 0);
+  return { wordSize, words, highWords, stackTop, length };
+}
 
 export const KINDS = ['call', 'start', 'exit', 'killed', 'fault'] as const;
 export const CALL = 0;
@@ -49,7 +79,7 @@ export const Outcome = { open: 0, returned: 1, failed: 2, neverReturned: 3 } as 
 const MAX_FOLD = 200;
 
 /** Null where they are not kept, as in a saved trace. */
-export type RegisterSource = Pick<CpuView, 'saveRegisters'> | null;
+export type RegisterSource = Pick<CpuView, 'saveRegisters' | 'sp'> | null;
 
 interface Entry {
   time: number;
@@ -62,8 +92,11 @@ export interface CallEntry extends Entry {
   seq: number;
   number: number;
   name: string;
-  /** The return address and the arguments, as far as they could be read. */
-  stack: readonly number[];
+  /** As in `CapturedCall`. */
+  words: readonly number[];
+  highWords: readonly number[];
+  /** As `Signature.wideParameters`. */
+  wideArguments: number;
   /** What a one-byte write wrote; otherwise null. */
   byte: number | null;
 }
@@ -81,7 +114,10 @@ function createColumns() {
     outcome: new Uint8Array(CHUNK_ROWS),
     cpu: new Uint8Array(CHUNK_ROWS),
     endCpu: new Uint8Array(CHUNK_ROWS),
-    stackLength: new Uint8Array(CHUNK_ROWS),
+    /** How many of the call's words could be read, and of those at the top of its stack. */
+    wordCount: new Uint8Array(CHUNK_ROWS),
+    stackTopCount: new Uint8Array(CHUNK_ROWS),
+    wideArguments: new Uint8Array(CHUNK_ROWS),
     /** For a one-byte write: its place in its run from 1, its byte, and the run's next row or 0. */
     foldPosition: new Uint8Array(CHUNK_ROWS),
     byte: new Uint8Array(CHUNK_ROWS),
@@ -93,7 +129,7 @@ function createColumns() {
     seq: new Uint32Array(CHUNK_ROWS),
     pid: new Int32Array(CHUNK_ROWS),
     number: new Int32Array(CHUNK_ROWS),
-    /** For an event, its value. */
+    /** For an event, its value. A call's may be in `wideResults` instead. */
     result: new Int32Array(CHUNK_ROWS),
     start: new Float64Array(CHUNK_ROWS),
     end: new Float64Array(CHUNK_ROWS),
@@ -102,7 +138,7 @@ function createColumns() {
 
 export type Columns = ReturnType<typeof createColumns>;
 
-/** A few thousand rows, by column. Registers and stack words are bulky and rarely read, so a full chunk keeps them compressed. */
+/** A few thousand rows, by column. */
 export class Chunk {
   /** One chunk's words stay unpacked after a read, as the next read is likely nearby. */
   private static lastUnpacked: { packed: Uint8Array; words: Int32Array } | null = null;
@@ -115,20 +151,19 @@ export class Chunk {
   version = 0;
   labels = new TextPool();
   texts = new TextPool();
-  /** For each row, the saved registers and then `STACK_WORDS`. */
-  private words: Int32Array | Uint8Array;
-  private readonly rowWords: number;
+  private bulk: Int32Array | Uint8Array;
+  /** By row, the few results that need more than 32 bits. */
+  private readonly wideResults = new Map<number, bigint>();
   private lastProgram: string | null = null;
   /** By pid, the one-byte write that the process's next one would continue. */
   private readonly foldTails = new Map<number, number>();
 
   constructor(
     readonly firstId: number,
-    private readonly registerWords: number,
+    private readonly layout: RowLayout,
     readonly columns: Columns = createColumns(),
   ) {
-    this.rowWords = registerWords + STACK_WORDS;
-    this.words = Chunk.takeSpareWords(CHUNK_ROWS * this.rowWords);
+    this.bulk = Chunk.takeSpareWords(CHUNK_ROWS * layout.length);
   }
 
   get bytes(): number {
@@ -136,20 +171,28 @@ export class Chunk {
       (sum, { byteLength }) => sum + byteLength,
       0,
     );
-    return columns + this.words.byteLength + this.labels.bytes + this.texts.bytes;
+    const results = this.wideResults.size * WIDE_RESULT_BYTES;
+    return columns + results + this.bulk.byteLength + this.labels.bytes + this.texts.bytes;
   }
 
-  addCall(entry: CallEntry, registers: RegisterSource): number {
+  addCall(entry: CallEntry, registers: RegisterSource, memory: UserMemory | null): number {
     const row = this.add(entry, registers);
-    const { columns } = this;
-    const { stack } = entry;
+    const { columns, layout } = this;
+    const { words, highWords } = entry;
     columns.seq[row] = entry.seq;
     columns.number[row] = entry.number;
     columns.name[row] = this.labels.add(entry.name);
-    columns.stackLength[row] = stack.length;
-    const words = this.words as Int32Array;
-    for (let i = 0, at = row * this.rowWords + this.registerWords; i < stack.length; i++)
-      words[at++] = stack[i];
+    columns.wordCount[row] = words.length;
+    const bulk = this.bulk as Int32Array;
+    const start = row * layout.length;
+    for (let i = 0, at = start + layout.words; i < words.length; i++) bulk[at++] = words[i];
+    if (highWords !== NO_HIGH_WORDS) {
+      bulk.set(highWords, start + layout.highWords);
+      columns.wideArguments[row] = entry.wideArguments;
+    }
+    const room = layout.length - layout.stackTop;
+    if (room > 0 && registers && memory)
+      columns.stackTopCount[row] = memory.copyTo(bulk, start + layout.stackTop, registers.sp, room);
     if (entry.byte === null) this.foldTails.delete(entry.pid);
     else this.fold(row, entry.byte);
     return row;
@@ -165,10 +208,11 @@ export class Chunk {
     this.foldTails.delete(entry.pid);
   }
 
-  finish(row: number, outcome: number, result: number, time: number, cpu: number): void {
+  finish(row: number, outcome: number, result: Result, time: number, cpu: number): void {
     const { columns } = this;
     columns.outcome[row] = outcome;
-    columns.result[row] = result;
+    if (typeof result === 'number') columns.result[row] = result;
+    else this.wideResults.set(row, result);
     columns.end[row] = time;
     columns.endCpu[row] = cpu;
     this.version++;
@@ -181,43 +225,52 @@ export class Chunk {
 
   reopen(row: number): void {
     this.columns.outcome[row] = Outcome.open;
+    this.wideResults.delete(row);
     this.version++;
   }
 
-  register(row: number, number: number): number {
-    return this.unpacked()[row * this.rowWords + number] >>> 0;
+  result(row: number): Result {
+    return this.wideResults.get(row) ?? this.columns.result[row];
   }
 
-  /** Null past what could be read. */
-  stackWord(row: number, index: number): number | null {
-    if (index >= this.columns.stackLength[row]) return null;
-    return this.unpacked()[row * this.rowWords + this.registerWords + index] >>> 0;
+  register(row: number, number: number): bigint {
+    return this.wordAt(row, (number * this.layout.wordSize) / 4);
   }
 
-  /** As `addCall` was given it. */
-  stack(row: number): number[] {
-    const at = row * this.rowWords + this.registerWords;
-    const words = this.unpacked();
-    const stack: number[] = [];
-    for (let i = 0; i < this.columns.stackLength[row]; i++) stack.push(words[at + i]);
-    return stack;
+  /** These two are as `addCall` was given them. */
+  words(row: number): number[] {
+    return this.slice(row, this.layout.words, this.columns.wordCount[row]);
+  }
+
+  highWords(row: number): readonly number[] {
+    const { wordSize, highWords } = this.layout;
+    return wordSize > 4 ? this.slice(row, highWords, CALL_WORDS) : NO_HIGH_WORDS;
+  }
+
+  /** From the stack pointer upwards, on a machine whose arguments are not there. */
+  stackTop(row: number): bigint[] {
+    const stride = this.layout.wordSize / 4;
+    return Array.from({ length: this.columns.stackTopCount[row] / stride }, (_, i) =>
+      this.wordAt(row, this.layout.stackTop + i * stride),
+    );
   }
 
   /** Call when the chunk is full. Its calls can still finish. */
   pack(): void {
     this.texts.pack();
     this.foldTails.clear();
-    if (!(this.words instanceof Int32Array)) return;
-    Chunk.spareWords = this.words;
+    if (!(this.bulk instanceof Int32Array)) return;
+    Chunk.spareWords = this.bulk;
     // The copy lets go of zlib's larger buffer.
-    this.words = new Uint8Array(deflateRawSync(this.words, { level: 1 }));
+    this.bulk = new Uint8Array(deflateRawSync(this.bulk, { level: 1 }));
   }
 
   truncate(length: number): void {
-    this.words = this.unpacked()
+    this.bulk = this.unpacked()
       .slice()
-      .fill(0, length * this.rowWords);
+      .fill(0, length * this.layout.length);
     for (const column of Object.values(this.columns)) column.fill(0, length);
+    for (const row of this.wideResults.keys()) if (row >= length) this.wideResults.delete(row);
     this.length = length;
     this.lastProgram = null;
     this.foldTails.clear();
@@ -236,7 +289,7 @@ export class Chunk {
   /** V8 keeps the fields of an object, but not its class. */
   static deserialize(bytes: Uint8Array): Chunk {
     const fields = deserialize(bytes) as Chunk;
-    return Object.assign(new Chunk(fields.firstId, fields.registerWords, fields.columns), fields, {
+    return Object.assign(new Chunk(fields.firstId, fields.layout, fields.columns), fields, {
       labels: Object.assign(new TextPool(), fields.labels),
       texts: Object.assign(new TextPool(), fields.texts),
     });
@@ -259,7 +312,7 @@ export class Chunk {
     const isSame = entry.program === this.lastProgram;
     columns.program[row] = isSame ? columns.program[row - 1] : this.labels.add(entry.program);
     this.lastProgram = entry.program;
-    registers?.saveRegisters(this.words as Int32Array, row * this.rowWords);
+    registers?.saveRegisters(this.bulk as Int32Array, row * this.layout.length);
     this.version++;
     return row;
   }
@@ -267,11 +320,29 @@ export class Chunk {
   private fold(row: number, byte: number): void {
     const { columns } = this;
     const tail = this.foldTails.get(columns.pid[row]);
-    const continues = tail !== undefined && this.stackWord(tail, 1) === this.stackWord(row, 1);
+    const continues = tail !== undefined && this.firstArgument(tail) === this.firstArgument(row);
     if (continues) columns.foldNext[tail] = row;
     columns.foldPosition[row] = continues ? columns.foldPosition[tail] + 1 : 1;
     columns.byte[row] = byte;
     this.updateFoldTail(row);
+  }
+
+  private firstArgument(row: number): number {
+    return this.unpacked()[row * this.layout.length + this.layout.words + 1];
+  }
+
+  /** The unsigned word at a place in a row's bulk. */
+  private wordAt(row: number, at: number): bigint {
+    const [bulk, start] = [this.unpacked(), row * this.layout.length + at];
+    return joinHalves(bulk[start], this.layout.wordSize > 4 ? bulk[start + 1] : 0);
+  }
+
+  private slice(row: number, at: number, count: number): number[] {
+    const bulk = this.unpacked();
+    const words: number[] = [];
+    for (let i = 0, start = row * this.layout.length + at; i < count; i++)
+      words.push(bulk[start + i]);
+    return words;
   }
 
   private updateFoldTail(row: number): void {
@@ -282,7 +353,7 @@ export class Chunk {
   }
 
   private unpacked(): Int32Array {
-    const packed = this.words;
+    const packed = this.bulk;
     if (packed instanceof Int32Array) return packed;
     if (Chunk.lastUnpacked?.packed !== packed) {
       const words = new Int32Array(new Uint8Array(inflateRawSync(packed)).buffer);

@@ -29,9 +29,14 @@ export class PendingTexts {
     const id = chunk.firstId + row;
     const referents = id >= this.firstId ? this.recent[id - this.firstId] : this.longCalls.get(id);
     if (!referents || !this.table) return null;
-    const { number, outcome, result } = chunk.columns;
-    const call = { signature: this.table.get(number[row]), stack: chunk.stack(row), referents };
-    return lineOf(call, outcome[row], result[row]);
+    const { number, outcome } = chunk.columns;
+    const call = {
+      signature: this.table.get(number[row]),
+      words: chunk.words(row),
+      highWords: chunk.highWords(row),
+      referents,
+    };
+    return lineOf(call, outcome[row], chunk.result(row));
   }
 
   /** Puts the text of every finished call before `endId` into its chunk. */

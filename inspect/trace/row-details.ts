@@ -1,20 +1,23 @@
 import { framesAt, littleEndian } from '../../binary';
 import type { Architecture } from '../arch/architecture';
+import type { Signature } from '../calls/call-table';
+import { addressIn, joinHalves } from '../calls/call-wording';
 import type { LoadedBuild } from '../loaded-build';
-import type { CallRow, RowDetails, StackFrame, StackWord } from '../types';
+import type { CallRow, RowDetails, StackFrame } from '../types';
 import type { Chunk } from './chunk';
 import type { TraceStore } from './trace-store';
 
-/** Words shown above the last argument, which is where a wrong index to `argint` reads. */
+/** Words shown after the last argument, which is where a wrong index to `argint` reads. */
 const EXTRA_WORDS = 2;
+const RETURN_ADDRESS = 'return address';
 
 /** `build` is null for a saved trace. */
 export function rowDetails(
   store: TraceStore,
   id: number,
-  arch: Architecture,
   build: LoadedBuild | null,
 ): RowDetails | null {
+  const { arch } = store;
   const chunk = Number.isInteger(id) ? store.chunkOf(id) : null;
   if (!chunk) return null;
   const index = id - chunk.firstId;
@@ -22,6 +25,7 @@ export function rowDetails(
   const details: RowDetails = {
     row,
     prototype: null,
+    registers: [],
     stack: [],
     trapFrame: [],
     wordSize: arch.wordSize,
@@ -34,39 +38,76 @@ export function rowDetails(
 
   const cause = row.kind === 'call' ? build.syscallCause : (row.value ?? 0);
   details.trapFrame = arch.traps.frame((number) => chunk.register(index, number), cause);
-  const pc = chunk.register(index, arch.registers.pc);
+  const pc = Number(chunk.register(index, arch.registers.pc));
   const inProgram = (address: number): StackFrame =>
     framesAt(build.programs.get(row.program), address, row.program)[0];
   if (row.kind === 'event') return { ...details, caller: inProgram(pc) };
 
-  // A stub makes no frame, so the first word is its return address. Inline assembly has no stub.
+  // A stub makes no frame, so its return address is the call's first word. Inline assembly has no stub.
   const site = inProgram(pc - 1);
-  const returnAddress = chunk.stackWord(index, 0);
+  const returnAddress = addressIn(chunk.words(index)[0] ?? 0, chunk.highWords(index)[0]);
+  const signature = build.calls.get(row.number);
   const isInline = site.location !== null && !/\.s$/i.test(site.location.file);
   return {
     ...details,
-    prototype: build.calls.get(row.number).prototype,
-    stack: stackOf(arch, chunk, index, row),
+    prototype: signature.prototype,
+    ...(arch.syscalls.registers.length > 0
+      ? passedInRegisters(arch, chunk, index, row, signature)
+      : passedOnStack(arch, chunk, index, row)),
     caller: isInline || !returnAddress ? site : inProgram(returnAddress - 1),
     handler: handlerOf(row, build),
   };
 }
 
-function stackOf(
-  { registers, syscalls }: Architecture,
+function passedOnStack(
+  arch: Architecture,
   chunk: Chunk,
   index: number,
   { args }: CallRow,
-): StackWord[] {
-  const meanings = ['return address', ...args.map(({ name }) => name)];
-  return Array.from({ length: meanings.length + EXTRA_WORDS }).flatMap((_, i) => {
-    const value = chunk.stackWord(index, i);
-    const address =
-      syscalls.registers.length > 0 ? null : chunk.register(index, registers.sp) + 4 * i;
-    return value === null || address === null
-      ? []
-      : [{ address, value, meaning: meanings[i] ?? '' }];
+): Pick<RowDetails, 'stack'> {
+  const meanings = [RETURN_ADDRESS, ...args.map(({ name }) => name)];
+  const words = chunk.words(index).slice(0, meanings.length + EXTRA_WORDS);
+  const sp = Number(chunk.register(index, arch.registers.sp));
+  return {
+    stack: words.map((word, i) => ({
+      address: sp + i * arch.wordSize,
+      value: joinHalves(word, 0),
+      meaning: meanings[i] ?? '',
+    })),
+  };
+}
+
+function passedInRegisters(
+  { registers, syscalls, wordSize }: Architecture,
+  chunk: Chunk,
+  index: number,
+  { args }: CallRow,
+  { wideParameters }: Signature,
+): Pick<RowDetails, 'registers' | 'stack'> {
+  const saved = (number: number, meaning: string) => ({
+    name: registers.all[number].name,
+    value: chunk.register(index, number),
+    meaning,
   });
+  const [link, ...passed] = syscalls.registers;
+  const sp = Number(chunk.register(index, registers.sp));
+  return {
+    registers: [
+      saved(syscalls.number, "the call's number"),
+      ...passed
+        .slice(0, args.length + EXTRA_WORDS)
+        .map((number, i) => saved(number, args[i]?.name ?? '')),
+      saved(link, RETURN_ADDRESS),
+    ],
+    stack: chunk.stackTop(index).map((value, i) => {
+      const address = sp + i * wordSize;
+      const pointer = args.find(
+        ({ raw }, at) =>
+          wideParameters & (1 << at) && raw !== null && raw >= address && raw < address + wordSize,
+      );
+      return { address, value, meaning: pointer ? `*${pointer.name}` : '' };
+    }),
+  };
 }
 
 /** What the kernel's table really holds for the number, which shows a row that was wired wrongly. */

@@ -2,7 +2,10 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import * as z from 'zod/mini';
 import { escapeBytes, escapeText, hex } from '../../common';
+import type { Architecture } from '../arch/architecture';
 import { FORKING, MAX_ARGUMENTS } from '../calls/call-table';
+import { NO_HIGH_WORDS, type Result } from '../calls/call-wording';
+import { ARCHITECTURES, DEFAULT_ARCHITECTURE } from '../loaded-build';
 import type { FileProgress, TraceQueries } from '../types';
 import { joinCall, NO_RESULT, type ArgumentText } from './call-text';
 import { Outcome } from './chunk';
@@ -19,6 +22,18 @@ const cpu = z.int().check(z.minimum(0), z.maximum(255));
 const label = z.string().check(z.maxLength(512));
 const text = z.string().check(z.maxLength(32768));
 const name = label.check(z.regex(/^[\w-]+$/));
+const architecture = z.optional(label);
+/** Past 2^53 it is only the nearest number, and a string beside it has the exact one. */
+const whole = z.number().check(z.refine(Number.isInteger));
+const exact = z.string().check(z.regex(/^0x[\da-f]{1,16}$/));
+const exactResult = z
+  .string()
+  .check(
+    z.refine(
+      (digits) =>
+        /^-?\d{1,20}$/.test(digits) && BigInt(digits) >= -(2n ** 63n) && BigInt(digits) < 2n ** 64n,
+    ),
+  );
 
 const savedEvent = z.object({
   event: z.enum(['start', 'exit', 'killed', 'fault']),
@@ -30,26 +45,36 @@ const savedEvent = z.object({
   text,
 });
 
-const savedCall = z.object({
-  seq: z.uint32(),
-  pid: z.int32(),
-  program: label,
-  cpu,
-  number: z.int32(),
-  name,
-  args: z
-    .array(z.object({ name, raw: z.nullable(z.int()), text }))
-    .check(z.maxLength(MAX_ARGUMENTS)),
-  result: z.nullable(z.int32()),
-  start: time,
-  end: z.nullable(time),
-  endCpu: z.optional(cpu),
-  sleeps: z.optional(z.array(z.object({ start: time, end: z.nullable(time), waitsOn: label }))),
-  events: z.optional(z.array(savedEvent)),
-});
+const savedCall = z
+  .object({
+    seq: z.uint32(),
+    pid: z.int32(),
+    program: label,
+    cpu,
+    number: z.int32(),
+    name,
+    args: z
+      .array(z.object({ name, raw: z.nullable(whole), exact: z.optional(exact), text }))
+      .check(z.maxLength(MAX_ARGUMENTS)),
+    result: z.nullable(whole),
+    exactResult: z.optional(exactResult),
+    start: time,
+    end: z.nullable(time),
+    endCpu: z.optional(cpu),
+    sleeps: z.optional(z.array(z.object({ start: time, end: z.nullable(time), waitsOn: label }))),
+    events: z.optional(z.array(savedEvent)),
+    architecture,
+  })
+  .check(
+    z.refine(
+      (call) =>
+        call.exactResult !== undefined || call.result === null || call.result === (call.result | 0),
+      { path: ['result'] },
+    ),
+  );
 
 /** A line of an export whose filter left no call. */
-const savedEvents = z.strictObject({ events: z.array(savedEvent) });
+const savedEvents = z.strictObject({ events: z.array(savedEvent), architecture });
 
 type SavedEvents = z.infer<typeof savedEvents>;
 type SavedCall = z.infer<typeof savedCall>;
@@ -59,20 +84,27 @@ const BYTES_BY_TEXT = new Map(Array.from({ length: 256 }, (_, i) => [`"${escapeB
 
 /** Opens a `.jsonl` export. Throws a `TraceFileError` that names the line if the file is not one. */
 export async function openTrace(file: string, progress: FileProgress = {}): Promise<TraceQueries> {
-  const loader = new TraceLoader();
+  let loader: TraceLoader | undefined;
   let number = 0;
   try {
     for await (const lines of lineBatches(file, progress)) {
       for (const line of lines) {
         number++;
-        if (line.trim()) loader.add(parseLine(line, number));
+        if (!line.trim()) continue;
+        const saved = parseLine(line, number);
+        const arch = architectureOf(saved, number);
+        loader ??= new TraceLoader(arch);
+        if (arch !== loader.store.arch)
+          throw new Error(`line ${number} is from another kind of machine than those before it`);
+        loader.add(saved);
       }
     }
   } catch (error) {
     progress.signal?.throwIfAborted();
     throw new TraceFileError(`${file} cannot be opened as a trace: ${describeFileError(error)}.`);
   }
-  return new Trace(loader.store, () => loader.now, null);
+  const { store, now } = loader ?? new TraceLoader(DEFAULT_ARCHITECTURE);
+  return new Trace(store, () => now, null);
 }
 
 async function* lineBatches(
@@ -108,12 +140,45 @@ function parseLine(line: string, number: number): SavedCall | SavedEvents {
   throw new Error(`line ${number} is not a call${field ? `: "${field}" is missing or wrong` : ''}`);
 }
 
-function endingOf({ name, cpu, endCpu, result, end }: SavedCall, args: ArgumentText[]): CallEnding {
+function architectureOf({ architecture }: SavedCall | SavedEvents, number: number): Architecture {
+  const wanted = architecture ?? DEFAULT_ARCHITECTURE.name;
+  const arch = Object.values(ARCHITECTURES).find(({ name }) => name === wanted);
+  if (arch) return arch;
+  throw new Error(
+    `line ${number} is from a machine that this xv6 Lab does not have, "${escapeText(wanted)}"`,
+  );
+}
+
+/** The arguments as a row keeps them. The return address is not saved. */
+function wordsOf({ args }: SavedCall, { wordSize }: Architecture) {
+  const words = [0];
+  let highWords: number[] | null = null;
+  let wideArguments = 0;
+  for (const { raw, exact } of args) {
+    if (raw === null) continue;
+    const digits = wordSize > 4 ? exact?.slice(2).padStart(16, '0') : undefined;
+    const high = digits ? parseInt(digits.slice(0, 8), 16) | 0 : 0;
+    if (high !== 0) (highWords ??= NO_HIGH_WORDS.slice())[words.length] = high;
+    if (raw >= 2 ** 32) wideArguments |= 1 << (words.length - 1);
+    words.push((digits ? parseInt(digits.slice(8), 16) : raw) | 0);
+  }
+  return { words, highWords: highWords ?? NO_HIGH_WORDS, wideArguments };
+}
+
+function resultOf({ result, exactResult }: SavedCall): Result | null {
+  if (result === null || exactResult === undefined) return result;
+  const near = Number(exactResult);
+  return near === (near | 0) ? near : BigInt(exactResult);
+}
+
+function endingOf(call: SavedCall, args: ArgumentText[]): CallEnding {
+  const { name, cpu, endCpu, end } = call;
+  const result = resultOf(call);
   if (result === null || end === null) {
     const line = joinCall(name, args, NO_RESULT);
     return { outcome: Outcome.neverReturned, result: 0, time: 0, cpu, line };
   }
-  const isAddress = name === 'sbrk' && result !== -1;
+  const isAddress = /^(sbrk|mmap)$/.test(name) && result !== -1;
   const outcome = result < 0 && !isAddress ? Outcome.failed : Outcome.returned;
   const line = joinCall(name, args, isAddress ? hex(result) : String(result));
   return { outcome, result, time: end, cpu: endCpu ?? cpu, line };
@@ -121,11 +186,15 @@ function endingOf({ name, cpu, endCpu, result, end }: SavedCall, args: ArgumentT
 
 /** Rebuilds rows and lanes. Time spent ready to run is not saved, and shows as running. */
 class TraceLoader {
-  readonly store = new TraceStore(null);
+  readonly store: TraceStore;
   now = 0;
   /** By the child's pid: calls that are saved before the child's start, or its exit. */
   private readonly forks = new Map<number, NonNullable<Lane['fork']> & { end: number }>();
   private readonly waits = new Map<number, { pid: number; time: number }>();
+
+  constructor(arch: Architecture) {
+    this.store = new TraceStore(arch, null);
+  }
 
   add(call: SavedCall | SavedEvents): void {
     const events = call.events ?? [];
@@ -140,10 +209,19 @@ class TraceLoader {
     const { seq, pid, cpu, number, name, args, result, start, end } = call;
     const program = this.see(pid, call.program, start);
     const texts = args.map((arg) => ({ name: arg.name, text: escapeText(arg.text) }));
-    const stack = [0, ...args.flatMap(({ raw }) => raw ?? [])];
     const byte =
       name === 'write' && args[2]?.raw === 1 ? (BYTES_BY_TEXT.get(texts[1].text) ?? null) : null;
-    const entry = { time: start, cpu, pid, program, seq, number, name, stack, byte };
+    const entry = {
+      time: start,
+      cpu,
+      pid,
+      program,
+      seq,
+      number,
+      name,
+      byte,
+      ...wordsOf(call, store.arch),
+    };
     const id = store.addCall(entry, endingOf(call, texts));
     store.lanes.mark(pid, start, 'call', id);
     for (const sleep of call.sleeps ?? []) {

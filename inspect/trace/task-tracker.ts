@@ -13,8 +13,8 @@ function remove<T>(items: T[], item: T): void {
   items.pop();
 }
 
-function kills({ name, stack }: OpenCall, { pid }: Task): boolean {
-  return name === 'kill' && stack[1] === pid;
+function kills({ name, words }: OpenCall, { pid }: Task): boolean {
+  return name === 'kill' && words[1] === pid;
 }
 
 /** Follows processes through their lives, from context switches and the process table. */
@@ -160,7 +160,7 @@ export class TaskTracker {
       );
     } else {
       const hasStatus = call?.name.includes('exit') && call.signature.parameters.length > 0;
-      const status = hasStatus ? (call?.stack[1] ?? null) : null;
+      const status = hasStatus ? (call?.words[1] ?? null) : null;
       const text = status === null ? 'exited' : `exited with status ${status}`;
       this.addEvent(task, cpu, 'exit', status, text);
     }

@@ -1,13 +1,17 @@
 import { escapeBytes, lastIndexAtOrBelow } from '../../common';
+import type { Architecture } from '../arch/architecture';
 import type { CallTable } from '../calls/call-table';
-import type { CapturedCall } from '../calls/call-wording';
-import type { CallRow, EventRow, FoldRow } from '../types';
+import { addressIn, addressText, type CapturedCall, type Result } from '../calls/call-wording';
+import type { UserMemory } from '../kernel/user-memory';
+import type { CallArgument, CallRow, EventRow, FoldRow } from '../types';
 import { displayText, joinFold, lineOf, splitCall } from './call-text';
 import {
   Chunk,
   CHUNK_ROWS,
   KINDS,
   Outcome,
+  rowLayout,
+  type RowLayout,
   type CallEntry,
   type EventEntry,
   type RegisterSource,
@@ -34,7 +38,7 @@ export interface LiveCall extends CallEntry, CapturedCall {
 
 export interface CallEnding {
   outcome: number;
-  result: number;
+  result: Result;
   time: number;
   cpu: number;
   /** See call-text.ts. */
@@ -52,20 +56,21 @@ export class TraceStore {
   /** Rows before this id were let go. */
   dropped = 0;
   private changes = 0;
-  private readonly registerWords: number;
+  private readonly layout: RowLayout;
   private readonly pendingTexts: PendingTexts;
   private readonly overflow: OverflowFile | null;
 
   constructor(
-    /** Null for a saved trace. `savedWords` is how many words of registers a row has. */
-    live: { calls: CallTable; savedWords: number } | null,
+    readonly arch: Architecture,
+    /** Null for a saved trace. */
+    calls: CallTable | null,
     private readonly rowLimit = DEFAULT_ROW_LIMIT,
     keepWhole = false,
   ) {
-    this.registerWords = live?.savedWords ?? 0;
-    this.last = new Chunk(0, this.registerWords);
+    this.layout = rowLayout(arch, calls !== null);
+    this.last = new Chunk(0, this.layout);
     this.chunks = [this.last];
-    this.pendingTexts = new PendingTexts(live?.calls ?? null);
+    this.pendingTexts = new PendingTexts(calls);
     this.overflow = keepWhole ? new OverflowFile() : null;
   }
 
@@ -73,14 +78,14 @@ export class TraceStore {
     return this.changes + this.lanes.version;
   }
 
-  begin(call: LiveCall, registers: RegisterSource): void {
-    this.chunkWithRoom().addCall(call, registers);
+  begin(call: LiveCall, registers: RegisterSource, memory: UserMemory | null = null): void {
+    this.chunkWithRoom().addCall(call, registers, memory);
     this.pendingTexts.recent.push(call.referents);
     this.calls++;
     this.nextId++;
   }
 
-  finish(call: LiveCall, outcome: number, result: number, time: number, cpu: number): void {
+  finish(call: LiveCall, outcome: number, result: Result, time: number, cpu: number): void {
     const { id } = call;
     this.changes++;
     const { last } = this;
@@ -94,7 +99,7 @@ export class TraceStore {
   /** For a call that is over, and already in words. Returns the row's id. */
   addCall(entry: CallEntry, { outcome, result, time, cpu, line }: CallEnding): number {
     const chunk = this.chunkWithRoom();
-    const row = chunk.addCall(entry, null);
+    const row = chunk.addCall(entry, null, null);
     chunk.finish(row, outcome, result, time, cpu);
     chunk.setText(row, line);
     this.pendingTexts.recent.push(null);
@@ -142,7 +147,8 @@ export class TraceStore {
     const kind = KINDS[columns.kind[row]];
     const outcome = columns.outcome[row];
     const returned = outcome === Outcome.returned || outcome === Outcome.failed;
-    const result = returned ? columns.result[row] : null;
+    const exact = returned ? chunk.result(row) : null;
+    const result = exact === null ? null : Number(exact);
     if (kind !== 'call') {
       return { kind: 'event', id, pid, program, cpu, start, text, event: kind, value: result };
     }
@@ -159,13 +165,10 @@ export class TraceStore {
       seq: columns.seq[row],
       number: columns.number[row],
       name: labels.get(columns.name[row]),
-      args: splitCall(line).args.map(({ name, text }, i) => ({
-        name,
-        raw: chunk.stackWord(row, i + 1),
-        text,
-      })),
+      args: this.argumentsOf(chunk, row, line),
       state,
       result,
+      ...(exact !== null && this.arch.wordSize > 4 && { exactResult: String(exact) }),
       end: returned ? columns.end[row] : null,
       endCpu: returned ? columns.endCpu[row] : null,
       failed: outcome === Outcome.failed,
@@ -199,7 +202,7 @@ export class TraceStore {
   rewind(nextId: number, calls: number, time: number, pending: readonly LiveCall[]): void {
     this.chunks.length =
       lastIndexAtOrBelow(this.chunks.length, nextId, (i) => this.chunks[i].firstId) + 1;
-    if (this.chunks.length === 0) this.chunks.push(new Chunk(nextId, this.registerWords));
+    if (this.chunks.length === 0) this.chunks.push(new Chunk(nextId, this.layout));
     this.last = this.chunks[this.chunks.length - 1];
     this.last.truncate(nextId - this.last.firstId);
     if (nextId < this.dropped) {
@@ -221,10 +224,22 @@ export class TraceStore {
     this.overflow?.discard('the machine has been closed');
   }
 
+  private argumentsOf(chunk: Chunk, row: number, line: string): CallArgument[] {
+    const [words, highWords] = [chunk.words(row), chunk.highWords(row)];
+    return splitCall(line).args.map(({ name, text }, i) => {
+      if (i + 1 >= words.length) return { name, raw: null, text };
+      const [low, high] = [words[i + 1], highWords[i + 1]];
+      const raw = addressIn(low, chunk.columns.wideArguments[row] & (1 << i) ? high : 0);
+      return this.arch.wordSize > 4
+        ? { name, raw, exact: addressText(low, high), text }
+        : { name, raw, text };
+    });
+  }
+
   private finishOlder(
     call: LiveCall,
     outcome: number,
-    result: number,
+    result: Result,
     time: number,
     cpu: number,
   ): void {
@@ -253,7 +268,7 @@ export class TraceStore {
     if (this.last.length < CHUNK_ROWS) return;
     // The pending texts do not reach back that far.
     this.chunks.at(-1 - PENDING_CHUNKS)?.pack();
-    this.chunks.push((this.last = new Chunk(this.nextId, this.registerWords)));
+    this.chunks.push((this.last = new Chunk(this.nextId, this.layout)));
     this.dropOldest();
   }
 

@@ -1,5 +1,4 @@
-import type { Architecture } from '../arch/architecture';
-import { DEFAULT_ARCHITECTURE, type LoadedBuild } from '../loaded-build';
+import type { LoadedBuild } from '../loaded-build';
 import type {
   CallSummary,
   FileProgress,
@@ -43,7 +42,6 @@ class ChunkCache<T> {
 
 /** Answers the panes' questions from a store. `build` is null for a saved trace. */
 export class Trace implements TraceQueries {
-  private readonly arch: Architecture;
   private readonly lists = new ChunkCache<Uint16Array>();
   private readonly summaries = new ChunkCache<CallSummary[]>();
   private readonly contents = new ChunkCache<TraceChoices>();
@@ -52,9 +50,7 @@ export class Trace implements TraceQueries {
     private readonly store: TraceStore,
     private readonly now: () => number,
     private readonly build: LoadedBuild | null,
-  ) {
-    this.arch = build?.arch ?? DEFAULT_ARCHITECTURE;
-  }
+  ) {}
 
   status(): TraceStatus {
     const { version, calls, nextId, dropped, lanes } = this.store;
@@ -98,7 +94,7 @@ export class Trace implements TraceQueries {
   }
 
   details(id: number): RowDetails | null {
-    return rowDetails(this.store, id, this.arch, this.build);
+    return rowDetails(this.store, id, this.build);
   }
 
   choices(): TraceChoices {
@@ -125,7 +121,7 @@ export class Trace implements TraceQueries {
     filter: TraceFilter = {},
     progress: FileProgress = {},
   ): Promise<number> {
-    const source = new ExportSource(this.store, filter, this.now(), this.arch, this.build?.calls);
+    const source = new ExportSource(this.store, filter, this.now(), this.build?.calls);
     return exportTrace(file, source, progress);
   }
 

@@ -9,6 +9,8 @@ export interface OpenCall extends LiveCall {
   space: number;
   /** What its first argument refers to, if that is a descriptor. */
   file: OpenFile | null;
+  /** Whether an argument led to a page that was not there at entry. */
+  missedPage: boolean;
   /** Whether it has been seen asleep. */
   slept: boolean;
   task: Task;

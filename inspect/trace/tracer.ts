@@ -1,7 +1,7 @@
 import type { CpuView, Machine, Observer, Trap } from '../../emulator';
 import { GuestView, type KernelView } from '../kernel/guest';
 import { processTree } from '../kernel/process-tree';
-import { CONSOLE_INPUT, DISK, TIMER } from '../kernel/sleep-channels';
+import { CONSOLE_INPUT, CONSOLE_OUTPUT, DISK, TIMER } from '../kernel/sleep-channels';
 import type { LoadedBuild } from '../loaded-build';
 import type { ConsoleReader, ProcessNode } from '../types';
 import { CallRecorder } from './call-recorder';
@@ -35,8 +35,7 @@ export class Tracer implements Observer {
     this.guest = new GuestView(machine, build);
     this.kernel = this.guest.kernel;
     this.tasks = new TaskTracker(machine, this.kernel, store, initialTracerState());
-    const files = this.kernel?.files.known ? this.kernel.files : null;
-    this.calls = new CallRecorder(machine, build, store, this.tasks, files);
+    this.calls = new CallRecorder(machine, build, store, this.tasks, this.kernel);
   }
 
   get state(): TracerState {
@@ -106,7 +105,8 @@ export class Tracer implements Observer {
   /** Whether some process can run, or soon will. */
   get busy(): boolean {
     for (const { state, waitsOn } of this.state.tasks.values()) {
-      if (state === 'sleeping' ? waitsOn === DISK : state !== 'zombie') return true;
+      if (waitsOn === DISK || waitsOn === CONSOLE_OUTPUT) return true;
+      if (state !== 'sleeping' && state !== 'zombie') return true;
     }
     return false;
   }
@@ -115,7 +115,9 @@ export class Tracer implements Observer {
   get dormant(): boolean {
     return (
       !this.busy &&
-      this.state.sleepers.every((task) => task.waitsOn !== TIMER && task.call?.name !== 'sleep')
+      this.state.sleepers.every(
+        (task) => task.waitsOn !== TIMER && !/^(sleep|pause)$/.test(task.call?.name ?? ''),
+      )
     );
   }
 

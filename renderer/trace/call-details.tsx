@@ -83,38 +83,58 @@ function Place({ title, frame }: { title: string; frame: StackFrame | null }) {
   );
 }
 
-function Words({ stack, trapFrame, wordSize, stackPointer }: RowDetails) {
+function Words({ registers, stack, trapFrame, wordSize, stackPointer }: RowDetails) {
+  const longestName = Math.max(...trapFrame.map(({ name }) => name.length));
   return (
     <>
-      {stack.length > 0 && (
-        <>
-          <h3>User stack, from {stackPointer} upwards</h3>
-          <table className="trace-stack mono">
-            <tbody>
-              {stack.map(({ address, value, meaning }) => (
-                <tr key={address}>
-                  <td className="muted">{hex(address)}</td>
-                  <td>{hex(value, wordSize)}</td>
-                  <td className="muted">{meaning}</td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </>
-      )}
+      <WordTable title="Registers at the call" words={registers} wordSize={wordSize} />
+      <WordTable
+        title={`User stack, from ${stackPointer} upwards`}
+        words={stack.map((word) => ({ ...word, name: hex(word.address) }))}
+        wordSize={wordSize}
+      />
       {trapFrame.length > 0 && (
         <>
           <h3>Trap frame</h3>
-          <div className="trace-frame mono">
+          <div
+            className="trace-frame mono"
+            style={{ columnWidth: `${longestName + 3 + 2 * wordSize}ch` }}
+          >
             {trapFrame.map(({ name, value }) => (
               <span key={name}>
-                <span className="muted">{name.padEnd(7)}</span>
+                <span className="muted">{name.padEnd(longestName + 1)}</span>
                 {hex(value, wordSize)}
               </span>
             ))}
           </div>
         </>
       )}
+    </>
+  );
+}
+
+interface WordTableProps {
+  title: string;
+  words: RowDetails['registers'];
+  wordSize: number;
+}
+
+function WordTable({ title, words, wordSize }: WordTableProps) {
+  if (words.length === 0) return null;
+  return (
+    <>
+      <h3>{title}</h3>
+      <table className="trace-stack mono">
+        <tbody>
+          {words.map(({ name, value, meaning }) => (
+            <tr key={name}>
+              <td className="muted">{name}</td>
+              <td>{hex(value, wordSize)}</td>
+              <td className="muted">{meaning}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
     </>
   );
 }

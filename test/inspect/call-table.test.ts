@@ -1,11 +1,11 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { SourceTree } from '../../csource';
 import { CallTable } from '../../inspect/calls/call-table';
 
-function tableOf(constants: string, prototypes: string, handlers: string) {
+function tableOf(constants: string, prototypes: string, handlers: string, wordSize = 4) {
   const files = { 'syscall.h': constants, 'user.h': prototypes, 'sysproc.c': handlers };
-  return new CallTable(SourceTree.of(new Map(Object.entries(files))));
+  return new CallTable(SourceTree.of(new Map(Object.entries(files))), wordSize);
 }
 
 function describeCall(name: string, prototypes: string, handlers = '') {
@@ -49,6 +49,43 @@ it('learns from the handler what the prototype leaves out', () => {
   for (const prototype of ['', 'int tag();']) {
     expect(describeCall('tag', prototype, handler)).toBe('level signed, label string, out address');
   }
+});
+
+describe('where a register has 64 bits', () => {
+  const types = `typedef unsigned int uint; typedef unsigned long uint64; typedef uint64 pte_t;
+    typedef uint64 *pagetable_t; typedef long int off_t; typedef int pid_t; typedef loop loop;`;
+  const signatureOf = (name: string, prototypes: string, handlers = '') =>
+    tableOf(`#define SYS_${name} 30`, types + prototypes, handlers, 8).get(30);
+
+  it.each([
+    ['int f(uint, pid_t, loop, unsigned short);', 'unsigned signed signed unsigned', 'number'],
+    ['uint64 f(pte_t, off_t, long long);', 'unsigned-long long long', 'unsigned-long'],
+    ['off_t f(uint64 va, pagetable_t, size_t);', 'address address unsigned-long', 'long'],
+    ['pagetable_t f(void *va, int length);', 'address signed', 'address'],
+    ['', '', 'long'],
+  ])('follows the typedefs of %j', (prototype, roles, returns) => {
+    const signature = signatureOf('f', prototype);
+    expect(signature.parameters.map(({ role }) => role).join(' ')).toBe(roles);
+    expect([signature.returns, signature.hasWideResult]).toEqual([returns, returns !== 'number']);
+  });
+
+  it('learns from the handler, and prefers the stub to the function that wraps it', () => {
+    const handler = `uint64 sys_sbrk(void) { argint(0, &n); argint(1, &how); }
+      uint64 sys_f(void) { argaddr(0, &out); argstr(1, path, MAXPATH); argint(2, &n); }`;
+    expect(
+      signatureOf('sbrk', 'char *sys_sbrk(int, int); char *sbrk(int);', handler),
+    ).toMatchObject({
+      parameters: [{ name: 'n' }, { name: 'how' }],
+    });
+    expect(signatureOf('f', '', handler)).toMatchObject({
+      parameters: [
+        { name: 'out', role: 'address' },
+        { name: 'path', role: 'string' },
+        { name: 'n' },
+      ],
+      wideParameters: 0b011,
+    });
+  });
 });
 
 it('takes any text for a header', () => {

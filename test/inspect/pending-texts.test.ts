@@ -1,23 +1,22 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { CHUNK_ROWS, Outcome } from '../../inspect/trace/chunk';
 import { Trace } from '../../inspect/trace/trace';
-import { TraceStore } from '../../inspect/trace/trace-store';
-import { live, recordCall, syntheticCall } from './synthetic-trace';
+import { emptyStore, recordCall, syntheticCall } from './synthetic-trace';
 
 /** More rows than may be without their text. */
 const MANY = 6 * CHUNK_ROWS;
 
 function textOf(i: number, ending?: string) {
-  const { name, stack } = syntheticCall(i);
-  const result = ending ?? ` = ${i % 100 === 99 ? -1 : stack[3]}`;
+  const { name, words } = syntheticCall(i);
+  const result = ending ?? ` = ${i % 100 === 99 ? -1 : words[3]}`;
   const failedRead = name === 'read' && i % 100 === 99;
-  const buffer = failedRead ? `0x${stack[2].toString(16)}` : `"record ${i} of the file"`;
-  return `${name}(fd=3<data>, buf=${buffer}, n=${stack[3]})${result}`;
+  const buffer = failedRead ? `0x${words[2].toString(16)}` : `"record ${i} of the file"`;
+  return `${name}(fd=3<data>, buf=${buffer}, n=${words[3]})${result}`;
 }
 
 /** Call 1 is left under way. */
 function storeWithOpenCall(count: number, limit?: number) {
-  const store = new TraceStore(live, limit, limit !== undefined);
+  const store = emptyStore(limit, limit !== undefined);
   onTestFinished(() => store.close());
   const call = syntheticCall(1);
   recordCall(store, 0);
@@ -67,7 +66,7 @@ it.each([2, 300, CHUNK_ROWS, MANY - 5])('goes back to row %i, and on from there'
 });
 
 it('goes back to a row that was dropped, and records on', () => {
-  const store = new TraceStore(live, 100);
+  const store = emptyStore(100);
   for (let i = 0; i < MANY; i++) recordCall(store, i);
   store.rewind(77, 77, 77_000, []);
   for (let i = 77; i < CHUNK_ROWS + 100; i++) recordCall(store, i);

@@ -1,4 +1,6 @@
 import { SourceTree } from '../../csource';
+import { x86 } from '../../inspect/arch/x86';
+import { NO_HIGH_WORDS } from '../../inspect/calls/call-wording';
 import { CallTable } from '../../inspect/calls/call-table';
 import { Outcome } from '../../inspect/trace/chunk';
 import { Trace } from '../../inspect/trace/trace';
@@ -13,9 +15,11 @@ export const calls = new CallTable(
       ['user.h', 'int read(int, void *, int); int write(int, const void *, int);'],
     ]),
   ),
+  4,
 );
 
-export const live = { calls, savedWords: 16 };
+export const emptyStore = (limit?: number, keepWhole?: boolean) =>
+  new TraceStore(x86, calls, limit, keepWhole);
 
 /** The text as `UserMemory.copy` gives it from an aligned address. */
 function wordsOf(text: string) {
@@ -38,7 +42,9 @@ export function syntheticCall(i: number) {
     number,
     name: signature.name,
     signature,
-    stack: [0x120, 3, 0x4000 + i * 24, text.length, Math.imul(i, 0x9e3779b1), i, 0, 0, 0],
+    words: [0x120, 3, 0x4000 + i * 24, text.length, Math.imul(i, 0x9e3779b1), i, 0, 0, 0],
+    highWords: NO_HIGH_WORDS,
+    wideArguments: 0,
     referents: [
       { kind: 'inode', text: 'data' },
       number === READ && i % 100 === 99 ? null : wordsOf(text),
@@ -51,19 +57,19 @@ export function syntheticCall(i: number) {
 /** Records call `i` as the tracer would. Every hundredth fails. */
 export function recordCall(store: TraceStore, i: number) {
   const call = syntheticCall(i);
-  const { pid, time, stack } = call;
+  const { pid, time, words } = call;
   // prettier-ignore
-  const registers = [16, stack[4], i, pid, 0x2f80, 0x2fc8, i * 24, 0, 0x3a1, 0x202, 0x23, 0x1b, 0x23, 0x23, 0, 0];
-  store.begin(call, { saveRegisters: (words, at) => words.set(registers, at) });
+  const registers = [16, words[4], i, pid, 0x2f80, 0x2fc8, i * 24, 0, 0x3a1, 0x202, 0x23, 0x1b, 0x23, 0x23, 0, 0];
+  store.begin(call, { sp: 0, saveRegisters: (bulk, at) => bulk.set(registers, at) });
   store.lanes.mark(pid, time, 'call', i);
   if (i % 100 === 99) store.finish(call, Outcome.failed, -1, time + 600, 0);
-  else store.finish(call, Outcome.returned, stack[3], time + 600, 0);
+  else store.finish(call, Outcome.returned, words[3], time + 600, 0);
   store.lanes.mark(pid, time + 600, 'running', null);
 }
 
 /** Fills a store with no machine. No two calls have the same text. */
 export function syntheticTrace(count: number, limit?: number) {
-  const store = new TraceStore(live, limit);
+  const store = emptyStore(limit);
   for (let pid = 1; pid <= 8; pid++) store.lanes.open(pid, `worker${pid}`, 0, null);
   for (let i = 0; i < count; i++) recordCall(store, i);
   return new Trace(store, () => count * 1000, null);

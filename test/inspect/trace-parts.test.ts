@@ -2,37 +2,52 @@ import { expect, test } from 'vitest';
 import { createMachine } from '../../emulator';
 import type { Cpu } from '../../emulator/x86/cpu/cpu';
 import { x86 } from '../../inspect/arch/x86';
+import { NO_HIGH_WORDS } from '../../inspect/calls/call-wording';
 import { copyOfDisk } from '../../inspect/loaded-build';
-import { Chunk } from '../../inspect/trace/chunk';
+import { Chunk, rowLayout } from '../../inspect/trace/chunk';
 import { Marks } from '../../inspect/trace/marks';
 import { registersOf } from '../emulator/support/registers';
 
+const layout = rowLayout(x86, true);
+
 test('a chunk keeps its words, also once a later chunk has its memory', () => {
-  const entry = { time: 0, cpu: 0, pid: 1, program: 'p', seq: 1, number: 1, name: 'f', byte: null };
-  const first = new Chunk(0, x86.registers.savedWords);
+  const entry = {
+    time: 0,
+    cpu: 0,
+    pid: 1,
+    program: 'p',
+    seq: 1,
+    number: 1,
+    name: 'f',
+    byte: null,
+    highWords: NO_HIGH_WORDS,
+    wideArguments: 0,
+  };
+  const first = new Chunk(0, layout);
   first.addCall(
-    { ...entry, stack: [-7] },
-    { saveRegisters: (words, at) => words.fill(-1, at, at + 16) },
+    { ...entry, words: [-7] },
+    { sp: 0, saveRegisters: (words, at) => words.fill(-1, at, at + 16) },
+    null,
   );
   first.pack();
-  const second = new Chunk(1, x86.registers.savedWords);
-  second.addCall({ ...entry, stack: [8] }, null);
-  expect([first.register(0, x86.registers.pc), first.stackWord(0, 0)]).toEqual([
-    0xffffffff, 0xfffffff9,
-  ]);
-  expect([second.register(0, x86.registers.pc), second.stackWord(0, 0)]).toEqual([0, 8]);
+  const second = new Chunk(1, layout);
+  second.addCall({ ...entry, words: [8] }, null, null);
+  expect([first.register(0, x86.registers.pc), first.words(0)]).toEqual([0xffffffffn, [-7]]);
+  expect([second.register(0, x86.registers.pc), second.words(0)]).toEqual([0n, [8]]);
 });
 
 test('a chunk reads each register back under its own name', () => {
   const cpu = createMachine({ disks: [], memoryMegabytes: 2 }).cpus[0] as Cpu;
   cpu.state.forEach((_, at) => (cpu.state[at] = 0x100 + at));
-  const chunk = new Chunk(0, x86.registers.savedWords);
+  const chunk = new Chunk(0, layout);
   chunk.addEvent(
     { time: 0, cpu: 0, pid: 1, program: 'p', event: 'fault', value: 0, text: '' },
     cpu,
   );
   const fields = x86.traps.frame((number) => chunk.register(0, number), 14);
-  const { trapno, ...saved } = Object.fromEntries(fields.map(({ name, value }) => [name, value]));
+  const { trapno, ...saved } = Object.fromEntries(
+    fields.map(({ name, value }) => [name, Number(value)]),
+  );
   expect(trapno).toBe(14);
   expect(new Set(Object.values(saved)).size).toBe(16);
   expect(registersOf(cpu)).toMatchObject(saved);

@@ -133,14 +133,16 @@ it('details a call: stack words, trap frame, sleeps, caller and handler', async 
   await run(session, 'probe added', 'probe deaths');
   const [call] = callsOf(session.trace, { calls: ['waitpid'] });
   const details = session.trace.details(call.id)!;
-  const frame = Object.fromEntries(details.trapFrame.map(({ name, value }) => [name, value]));
+  const frame = Object.fromEntries(
+    details.trapFrame.map(({ name, value }) => [name, Number(value)]),
+  );
 
   expect(frame).toMatchObject({ eax: 23, trapno: 64, cs: 0x1b, ss: 0x23 });
   expect(details.stack.slice(0, 4)).toMatchObject([
     { address: frame.esp, meaning: 'return address' },
-    { address: frame.esp + 4, meaning: 'pid', value: 4 },
-    { address: frame.esp + 8, meaning: 'status', value: call.args[1].raw },
-    { address: frame.esp + 12, meaning: 'options', value: 0 },
+    { address: frame.esp + 4, meaning: 'pid', value: 4n },
+    { address: frame.esp + 8, meaning: 'status', value: BigInt(call.args[1].raw!) },
+    { address: frame.esp + 12, meaning: 'options', value: 0n },
   ]);
   expect(details.prototype).toBe('int waitpid(int, int *, int)');
   expect(details.sleeps).toMatchObject([{ waitsOn: 'a child to exit' }]);

@@ -60,7 +60,7 @@ export const traps: TrapKnowledge = {
   frame: (register, cause) =>
     FRAME_FIELDS.map((name) => ({
       name,
-      value: name === 'trapno' ? cause : register(REGISTER_NAMES.indexOf(name)),
+      value: name === 'trapno' ? BigInt(cause) : register(REGISTER_NAMES.indexOf(name)),
     })),
   // The trap's number has just been popped, so it is still there below esp.
   causeAtReturn: (guest, context) => guest.word(context.space, guest.spOf(context) - 8),

@@ -27,11 +27,11 @@ function* traceEvents(source: ExportSource): Generator<object> {
   const endless = new Map<number, CallRow>();
 
   function* callSlices(call: CallRow, end: number): Generator<object> {
-    const { pid, seq, cpu, result, text } = call;
+    const { pid, seq, cpu, result, exactResult, text } = call;
     const args = Object.fromEntries(call.args.map(({ name, text }) => [name, text]));
     yield {
       ...slice('call', call.name, pid, call.start, end),
-      args: { text, seq, cpu, args, result },
+      args: { text, seq, cpu, args, result, exactResult },
     };
     for (const sleep of lanes.sleepsOf(pid, call.id, call.start)) {
       if (sleep.start >= end) break;

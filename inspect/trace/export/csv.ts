@@ -12,10 +12,10 @@ export function* csv(source: ExportSource): Generator<string> {
       if (source.hasOnlyEvents) events.push(row);
       continue;
     }
-    const { seq, number, name, result, start, end } = row;
+    const { seq, number, name, result, exactResult, start, end } = row;
     const args = row.args.map((arg) => `${arg.name}=${arg.text}`).join(', ');
     const duration = end === null ? null : end - start;
-    const call = [number, text(name), text(args), result, start, end, duration];
+    const call = [number, text(name), text(args), exactResult ?? result, start, end, duration];
     yield record(seq, row, call);
   }
   if (!source.hasOnlyEvents) return;

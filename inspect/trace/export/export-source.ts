@@ -1,4 +1,3 @@
-import type { Architecture } from '../../arch/architecture';
 import type { CallTable } from '../../calls/call-table';
 import type { CallRow, EventRow, TraceFilter } from '../../types';
 import { CALL, type Chunk } from '../chunk';
@@ -19,7 +18,6 @@ export class ExportSource {
     readonly store: TraceStore,
     filter: TraceFilter,
     readonly endTime: number,
-    readonly arch: Architecture,
     /** A saved trace has none. */
     readonly calls?: CallTable,
   ) {

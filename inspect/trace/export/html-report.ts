@@ -98,7 +98,7 @@ function* timelines(
   pids: number[],
   whole: Period,
 ): Generator<string> {
-  const periods = busyPeriods(store.lanes, pids, whole);
+  const periods = busyPeriods(store, pids, whole);
   if (periods.length === 0) return;
   yield `<h2>Timeline</h2>\n<p class="legend">${LEGEND}`;
   yield '<span>solid arrow: fork</span><span>dashed arrow: the exit that a wait collects</span></p>\n';

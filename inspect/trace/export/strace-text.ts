@@ -66,7 +66,7 @@ export function* straceText(source: ExportSource): Generator<string> {
 function eventText(
   { event, pid, value, text }: EventRow,
   fatalSignals: Map<number, string>,
-  { arch }: ExportSource,
+  { store }: ExportSource,
 ): string {
   const lastSignal = fatalSignals.get(pid);
   fatalSignals.delete(pid);
@@ -79,7 +79,7 @@ function eventText(
       return `+++ killed by ${(value === null && lastSignal) || 'SIGKILL'} +++`;
     case 'fault': {
       // xv6 has no signals, but a reader of this format expects one.
-      const signal = arch.traps.signal(value ?? -1);
+      const signal = store.arch.traps.signal(value ?? -1);
       fatalSignals.set(pid, signal);
       return `--- ${signal} {${text}} ---`;
     }
