@@ -1,6 +1,7 @@
 /** The few instructions that stepping and unwinding have to recognise, and the disassembler. */
 
 import type { Mode } from '../../../emulator';
+import { x86Disassembler } from '../../../isa';
 import type { CodeRange, Decoded, InstructionSet, Read } from '../architecture';
 
 const [CALL, JUMP, INT, GROUP_5, IRET, MOVE_TO_EAX] = [0xe8, 0xe9, 0xcd, 0xff, 0xcf, 0xb8];
@@ -52,36 +53,19 @@ function directTarget(read: Read, address: number): number | null {
   return address + 5 + Buffer.from(bytes).readInt32LE(1);
 }
 
-/** In AT&T syntax. */
 async function disassemble(
   read: Read,
   { start, end, count }: CodeRange,
   mode: Mode,
 ): Promise<Decoded[]> {
   const bytes = read(start, count * LONGEST_INSTRUCTION);
-  // Loaded on first use, since it is a large WebAssembly module.
   const iced = (await import('iced-x86')).default;
-  const decoder = new iced.Decoder(mode === 'firmware' ? 16 : 32, bytes, iced.DecoderOptions.None);
-  const formatter = new iced.Formatter(iced.FormatterSyntax.Gas);
-  const instruction = new iced.Instruction();
-  Object.assign(formatter, {
-    firstOperandCharIndex: 7,
-    uppercaseHex: false,
-    smallHexNumbersInDecimal: false,
-    branchLeadingZeros: false,
-  });
-  decoder.ip = BigInt(start);
+  const disassembler = x86Disassembler(iced, { isRealMode: mode === 'firmware' });
   const decoded: Decoded[] = [];
-  for (let address = start; decoder.canDecode && address < end && decoded.length < count;) {
-    decoder.decodeOut(instruction);
-    decoded.push({
-      address,
-      bytes: [...bytes.subarray(address - start, address - start + instruction.length)],
-      text: formatter.format(instruction),
-      target: instruction.op0Kind === iced.OpKind.NearBranch32 ? instruction.nearBranch32 : null,
-    });
-    address += instruction.length;
+  for (const { address, length, text, target } of disassembler(bytes, start)) {
+    if (address >= end || decoded.length >= count) break;
+    const own = bytes.subarray(address - start, address - start + length);
+    decoded.push({ address, bytes: [...own], text, target });
   }
-  for (const object of [decoder, formatter, instruction]) object.free();
   return decoded;
 }
