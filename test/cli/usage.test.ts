@@ -27,6 +27,17 @@ it('writes the starter once', async () => {
   expect(again).toMatchObject({ status: 2, stderr: expect.stringContaining('is not empty') });
 });
 
+it('writes the RISC-V starter when asked, which has no worked solution', async () => {
+  const tree = path.join(tempFolder(), 'lab');
+  const solved = await runCli(['new', tree, '--arch', 'riscv', '--solved']);
+  expect(solved).toMatchObject({ status: 2, stderr: expect.stringContaining('the x86 starter') });
+  const unknown = await runCli(['new', tree, '--arch', 'arm']);
+  expect(unknown).toMatchObject({ status: 2, stderr: expect.stringContaining('x86, riscv') });
+
+  expect(await runCli(['new', tree, '--arch', 'riscv'])).toMatchObject({ status: 0 });
+  expect(readdirSync(tree).join(' ')).toBe('.gitignore LICENSE Makefile README kernel mkfs user');
+});
+
 describe('status 2, with the cause', () => {
   const cwd = tempFolder({
     'notes/Makefile': 'all:\n',

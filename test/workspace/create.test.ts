@@ -11,6 +11,15 @@ it('writes the starter into a new folder', async () => {
   expect(readFileSync(path.join(tree, 'proc.c'), 'utf8')).toBe(readStarter()['proc.c']);
 });
 
+it.each([
+  ['x86', /\/\/(x86|riscv)|risc-?v|virtio|uint64|"(kernel|user)\//i],
+  ['riscv', /\/\/(x86|riscv)|x86|\bide(read|write|\.c)|cprintf|T_DEV\b|\b(eip|eax|pgdir)\b/i],
+] as const)('the %s starter has nothing of the other machine in it', (starter, foreign) => {
+  const lines = Object.values(readStarter(starter)).flatMap((text) => text.split('\n'));
+  expect(lines.length).toBeGreaterThan(5000);
+  expect(lines.filter((line) => foreign.test(line))).toEqual([]);
+});
+
 it('takes a fresh Git repository for empty', async () => {
   const tree = await createWorkspace(tempFolder({ '.git/HEAD': '' }));
   expect(readdirSync(tree)).toEqual(expect.arrayContaining(['.git', 'Makefile']));

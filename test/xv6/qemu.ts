@@ -1,4 +1,4 @@
-// Builds the starter with the host's make and gcc, and drives it in QEMU.
+// Builds a starter with the host's make and gcc, and drives it in QEMU.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 
@@ -13,7 +13,7 @@ export function run(folder, command, ...args) {
   return spawnSync(command, args, { cwd: folder, encoding: 'utf8', env });
 }
 
-/** A machine started by the Makefile's own `qemu-nox`. */
+/** A machine started by the Makefile's own rule. */
 export class Qemu {
   private unread = '';
   private ended = false;
@@ -21,8 +21,8 @@ export class Qemu {
   private process;
   private closed;
 
-  constructor(folder, variables) {
-    const args = ['-s', 'qemu-nox', 'QEMUEXTRA=-nic none -no-reboot', ...variables];
+  constructor(folder, variables, target = 'qemu-nox') {
+    const args = ['-s', target, 'QEMUEXTRA=-nic none -no-reboot', ...variables];
     this.process = spawn('make', args, { cwd: folder });
     for (const stream of [this.process.stdout, this.process.stderr]) {
       stream.setEncoding('latin1').on('data', (text) => {

@@ -15,7 +15,7 @@ all: $K/kernel fs.img
 # Systems differ in what they call the RISC-V compiler, so take the first that
 # answers. For another: make TOOLPREFIX=riscv64-none-elf-
 PREFIXES = riscv64-unknown-elf- riscv64-linux-gnu- riscv64-elf- riscv64-unknown-linux-gnu-
-INSTALLED = $(foreach prefix,$(PREFIXES),$(if $(shell $(prefix)gcc --version 2>/dev/null),$(prefix)))
+INSTALLED = $(foreach p,$(PREFIXES),$(if $(shell $(p)gcc --version 2>/dev/null),$(p)))
 TOOLPREFIX := $(firstword $(INSTALLED) $(PREFIXES))
 CC = $(TOOLPREFIX)gcc
 LD = $(TOOLPREFIX)ld

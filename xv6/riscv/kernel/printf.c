@@ -78,7 +78,7 @@ void panic(const char *why) {
   uint64 stack_top = PGROUNDUP(fp);
   while (fp < stack_top) {
     const struct stackframe *frame = (struct stackframe *)fp - 1;
-    print_unlocked(" 0x%lx", frame->return_address);
+    print_unlocked(" 0x%lx", frame->return_address - 1); // within the call, not after it
     fp = frame->callers_fp > fp ? frame->callers_fp : stack_top; // callers are higher up
   }
   print_unlocked("\n");

@@ -136,7 +136,7 @@ static void test_kernelmemory(void) {
 
 // Code cannot be changed, not even by way of the kernel, and data cannot be run.
 static void test_permissions(void) {
-  static uint just_return[] = {0x00008067}; // a `ret` instruction
+  volatile uint just_return[] = {0x00008067}; // a `ret` instruction
   CHECK_FATAL(poke((uint64)test_permissions));
   CHECK_FATAL(((void (*)(void))just_return)());
 
