@@ -53,7 +53,7 @@ export function windowService(window: AppWindow): Service<typeof contract> {
         type: 'info',
         title: 'About xv6 Lab',
         message,
-        detail: `Edit, build, boot and trace x86 xv6. MIT licence.\n\n${facts}`,
+        detail: `Edit, build, boot and trace xv6, for x86 and RISC-V. MIT licence.\n\n${facts}`,
         buttons: ['OK', 'Copy'],
         cancelId: 0,
         noLink: true,

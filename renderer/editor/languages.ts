@@ -11,16 +11,23 @@ const BLOCK_COMMENT: Rule[] = [
   [/[^*]+|\*/, 'comment'],
 ];
 
+/** RISC-V's have no `%` to tell them by. The CSRs are those that a kernel's assembly files use. */
+const BARE_REGISTER =
+  /(zero|ra|[sgtf]p|f?[atsx]\d\d?|f\d\d?|satp|[ms](status|scratch|epc|cause|tvec|tval|i[ep])|mhartid)\b/;
+
 export function registerLanguages(): void {
   define({ id: 'gas', extensions: ['.s', '.asm'] }, { lineComment: '//' }, [
     [/^\s*#\s*(include|define|undef|if|ifdef|ifndef|elif|else|endif)\b/, 'keyword'],
     [/(#|\/\/).*/, 'comment'],
     COMMENT_START,
     STRING,
-    [/^\s*[\w.]+:/, 'function'],
+    // A line of objdump's listing: the address, the instruction's bytes and its name.
+    [/^(\s*[\da-f]+:\t[\da-f ]+\t)(\S+)/, ['comment', 'keyword']],
+    [/^\s*[\w.]+:|<[\w.+]+>:?/, 'function'],
     [/^\s*\.\w+/, 'type'],
-    [/^\s+[a-z]\w*(?=\s|;|$)/, 'keyword'],
-    [/%\w+/, 'variable'],
+    [/^\s+[a-z][\w.]*(?=\s|;|$)/, 'keyword'],
+    [/[%\\]\w+/, 'variable'],
+    [BARE_REGISTER, 'variable'],
     [/[a-z_.][\w.]*/, ''],
     NUMBER,
   ]);
@@ -32,14 +39,17 @@ export function registerLanguages(): void {
       [/^ *(-?include|ifn?eq|ifn?def|else|endif|define|endef|export|override)\b/, 'keyword'],
       [/^ *[\w.]+(?=\s*[:+?]?=)/, 'variable'],
       [/^[^\s:#=][^:#=]*(?=:(?!=))/, 'function'],
-      [/\$[({][\w-]+[)}]?|\$[@<^*?]/, 'variable'],
+      [/\$[({][\w-]+[)}]?|\$[@<^*?\w]/, 'variable'],
       STRING,
     ],
   );
   define({ id: 'linker-script', extensions: ['.ld'] }, { blockComment: ['/*', '*/'] }, [
     COMMENT_START,
     STRING,
-    [/(ENTRY|SECTIONS|PROVIDE|ALIGN|AT|BYTE|KEEP|DISCARD|OUTPUT_\w+)\b/, 'keyword'],
+    [
+      /(ENTRY|SECTIONS|PHDRS|PT_LOAD|COMMON|ASSERT|PROVIDE|ALIGN|AT|BYTE|KEEP|DISCARD|OUTPUT_\w+)\b/,
+      'keyword',
+    ],
     [/\.[a-z_][\w.]*/, 'type'],
     [/[a-z_]\w*/, ''],
     NUMBER,
