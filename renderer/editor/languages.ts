@@ -11,9 +11,8 @@ const BLOCK_COMMENT: Rule[] = [
   [/[^*]+|\*/, 'comment'],
 ];
 
-/** RISC-V's have no `%` to tell them by. The CSRs are those that a kernel's assembly files use. */
-const BARE_REGISTER =
-  /(zero|ra|[sgtf]p|f?[atsx]\d\d?|f\d\d?|satp|[ms](status|scratch|epc|cause|tvec|tval|i[ep])|mhartid)\b/;
+/** RISC-V's registers have no `%` to tell them by. */
+const BARE_REGISTER = /(zero|ra|[sgtf]p|(f?[atsx]|f)\d\d?)\b/;
 
 export function registerLanguages(): void {
   define({ id: 'gas', extensions: ['.s', '.asm'] }, { lineComment: '//' }, [
