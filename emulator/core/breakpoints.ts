@@ -1,9 +1,9 @@
 import type { Breakpoint, CpuView, Stop, Watchpoint } from '../api';
 import type { Clock } from './clock';
-import { Page } from './layout';
+import { Layout, pageOf } from './layout';
 import type { Memory } from './memory';
 
-const FILTER_MASK = 0xffff;
+export const FILTER_MASK = 0xffff;
 
 /** Breakpoints and watchpoints. Neither changes what the guest does, or when. */
 export class Breakpoints {
@@ -11,14 +11,20 @@ export class Breakpoints {
   onNewAddress?: (address: number) => void;
   private readonly byAddress = new Map<number, readonly Breakpoint[]>();
   /** How many breakpoints end in each 16 bits: a test cheap enough for every instruction. */
-  private readonly filter = new Uint16Array(FILTER_MASK + 1);
+  private readonly filter: Uint16Array;
   /** The position at which breakpoints last had their say, so that resuming gets past them. */
   private askedAt = -1;
   private readonly watchpoints = new Set<Watchpoint>();
   private readonly written = new Set<Watchpoint>();
 
   constructor(private readonly board: { memory: Memory; clock: Clock; stop(stop: Stop): void }) {
-    board.memory.onWatchedWrite = (address, length) => {
+    this.filter = new Uint16Array(
+      board.memory.bytes.buffer,
+      Layout.BreakpointFilter,
+      FILTER_MASK + 1,
+    );
+    board.memory.onWatchedWrite = (offset, length) => {
+      const address = board.memory.base + offset;
       for (const watched of this.watchpoints) {
         if (address >= watched.address + watched.length || address + length <= watched.address)
           continue;
@@ -29,7 +35,7 @@ export class Breakpoints {
   }
 
   add(breakpoint: Breakpoint): () => void {
-    const address = breakpoint.address | 0;
+    const { address } = breakpoint;
     this.setList(address, [...(this.byAddress.get(address) ?? []), breakpoint]);
     return () => {
       this.setList(
@@ -39,31 +45,32 @@ export class Breakpoints {
     };
   }
 
-  has(linear: number): boolean {
-    return this.byAddress.has(linear);
+  has(address: number): boolean {
+    return this.byAddress.has(address);
   }
 
-  mayBeAt(linear: number): boolean {
-    return this.filter[linear & FILTER_MASK] !== 0;
+  mayBeAt(address: number): boolean {
+    return this.filter[address & FILTER_MASK] !== 0;
   }
 
   /** Asks the breakpoints at an address, and stops the machine if one of them wants that. */
-  stopAt(cpu: CpuView, linear: number): boolean {
-    const here = this.byAddress.get(linear);
+  stopAt(cpu: CpuView, address: number): boolean {
+    const here = this.byAddress.get(address);
     const { position } = this.board.clock;
     if (!here || position === this.askedAt) return false;
     this.askedAt = position;
     if (here.filter((breakpoint) => breakpoint.hit(cpu)).length === 0) return false;
-    this.board.stop({ reason: 'breakpoint', cpu: cpu.index, address: linear >>> 0 });
+    this.board.stop({ reason: 'breakpoint', cpu: cpu.index, address });
     return true;
   }
 
   watch(watchpoint: Watchpoint): () => void {
     const guard = (change: number): void => {
-      const last = (watchpoint.address + watchpoint.length - 1) >>> Page.Shift;
-      for (let page = watchpoint.address >>> Page.Shift; page <= last; page++) {
-        this.board.memory.watchPage(page, change);
-      }
+      const { memory } = this.board;
+      const start = watchpoint.address - memory.base;
+      const last = pageOf(Math.min(start + watchpoint.length, memory.size) - 1);
+      for (let page = Math.max(pageOf(start), 0); page <= last; page++)
+        memory.watchPage(page, change);
     };
     this.watchpoints.add(watchpoint);
     guard(1);

@@ -21,13 +21,22 @@ export const enum Layout {
   /** The first bytes of each page whose fill has been put off; see memory.ts. */
   PageHeads = 0x2900000,
   PageHeadSize = 16,
-  Ram = 0x2d00000,
+  /** Tables that an interpreter in WebAssembly shares with breakpoints.ts and jit/heat.ts. */
+  BreakpointFilter = 0x2d00000,
+  Visits = 0x2d20000,
+  Interpreted = 0x2d60000,
+  Ram = 0x2e00000,
 }
 
 export const enum Page {
   Size = 4096,
   Shift = 12,
   OffsetMask = 0xfff,
+}
+
+/** Bit operators would cut an address to 32 bits. */
+export function pageOf(address: number): number {
+  return Math.floor(address / Page.Size);
 }
 
 export function cpuBlockAddress(cpu: number): number {

@@ -103,13 +103,6 @@ export class Memory implements PageStore {
     return Layout.Ram + address;
   }
 
-  /** Makes `ram` true for every page, and returns it. */
-  settleAll(): Uint8Array {
-    for (let page = 0; (page = this.kinds.indexOf(PageKind.Deferred, page)) >= 0;)
-      this.putInPlace(page);
-    return this.ram;
-  }
-
   /** Fills the page at `address` without touching it, if it is not in place yet. */
   fillLater(address: number, byte: number): boolean {
     const page = address >>> Page.Shift;

@@ -34,6 +34,16 @@ export interface Probe<Cpu> {
   readonly cost: number;
 }
 
+/** What depends on the machine, and on the kernels that it runs. */
+export interface Habits<Cpu> {
+  /** How many instructions an idle loop gets to go round in. */
+  idleLoopTurn: number;
+  /** While others work, a CPU whose looks find nothing waits ever longer, up to this many times a look. */
+  maxLookSpacing: number;
+  /** Hears of a CPU whose turn ran out in the middle of its work, when there are others. */
+  preempted?(cpu: Cpu): void;
+}
+
 /** How a CPU's last turn ended. `loop` is a tight loop that a probe found to change nothing. */
 type Outcome = 'work' | 'loop' | YieldReason;
 
@@ -47,7 +57,6 @@ const TURN_BITS_RANGE = 12;
 const LOOPING_TURN = 64;
 /** A CPU that is back at a taken lock within this many instructions has got nowhere. */
 const FUTILE_TURN = 256;
-const IDLE_LOOP_TURN = 1 << 12;
 /** About what a context switch takes on hardware; see `noticeSwitch`. */
 const HEAD_START = 1 << 11;
 /** Probes are interpreted, so each failure doubles the wait for the next, within these bounds. */
@@ -79,8 +88,9 @@ interface CpuRecord {
    * its work is still busy, as the holder's turn may have ended just short of the release.
    */
   lockedOut: boolean;
-  /** The guest time at which its last look around would have ended, had time not stood still for it. */
+  /** When it may look around again: as long after its last look as that took, times `lookSpacing`. */
   nextLook: number;
+  lookSpacing: number;
 }
 
 /**
@@ -102,13 +112,12 @@ export class Scheduler<Cpu extends Schedulable> {
   };
   readonly share: TimeShare;
 
-  /** `preempted` hears of a CPU whose turn ran out in the middle of its work, when there are others. */
   constructor(
     private readonly cpus: readonly Cpu[],
     private readonly clock: Clock,
     private readonly random: Random,
     private readonly probe: Probe<Cpu>,
-    private readonly preempted: (cpu: Cpu) => void,
+    private readonly habits: Habits<Cpu>,
   ) {
     this.share = new TimeShare(cpus.length, clock);
     this.state = {
@@ -128,6 +137,7 @@ export class Scheduler<Cpu extends Schedulable> {
         hasHeadStart: false,
         lockedOut: false,
         nextLook: 0,
+        lookSpacing: 1,
       })),
     };
   }
@@ -170,7 +180,7 @@ export class Scheduler<Cpu extends Schedulable> {
     if (record.outcome === 'loop') record.outcome = 'work';
     // Nor should it use up the time that an idle loop has to get round in, while nobody else has work.
     if (record.outcome === 'idle-loop' && this.cpus.length > 1 && !this.share.timeStandsStill)
-      this.state.turnEnd = this.state.turnStart + 2 * IDLE_LOOP_TURN;
+      this.state.turnEnd = this.state.turnStart + 2 * this.habits.idleLoopTurn;
   }
 
   /**
@@ -206,7 +216,9 @@ export class Scheduler<Cpu extends Schedulable> {
       cpu.postponeIdleHint();
       state.yielded = null;
     }
-    if (this.share.timeStandsStill) record.nextLook = this.clock.now + steps;
+    const inVain = state.yielded === 'idle-loop' && record.outcome === 'idle-loop';
+    record.lookSpacing = inVain ? Math.min(2 * record.lookSpacing, this.habits.maxLookSpacing) : 1;
+    if (this.share.timeStandsStill) record.nextLook = this.clock.now + steps * record.lookSpacing;
     const wasWaiting =
       record.outcome === 'idle-loop' || (record.outcome === 'lock' && steps < FUTILE_TURN);
     record.lockedOut = state.yielded === 'lock' && wasWaiting;
@@ -217,7 +229,8 @@ export class Scheduler<Cpu extends Schedulable> {
     if (state.yielded || cpu.halted) return;
     record.untilLoopCheck -= steps;
     if (record.untilLoopCheck <= 0 || wasLooping) this.checkForLoop(cpu, record);
-    if (record.outcome === 'work' && cpu.started && this.cpus.length > 1) this.preempted(cpu);
+    if (record.outcome === 'work' && cpu.started && this.cpus.length > 1)
+      this.habits.preempted?.(cpu);
   }
 
   /**
@@ -298,7 +311,7 @@ export class Scheduler<Cpu extends Schedulable> {
     if (record.outcome === 'loop') return LOOPING_TURN;
     if (this.cpus.length === 1) return record.untilLoopCheck;
     // An idle loop ends its own turn. Cut short, it would only be left holding the scheduler's lock.
-    if (record.outcome === 'idle-loop') return IDLE_LOOP_TURN;
+    if (record.outcome === 'idle-loop') return this.habits.idleLoopTurn;
     const least = 1 << (SHORTEST_TURN_BITS + this.random.below(TURN_BITS_RANGE));
     return Math.min(least + this.random.below(least), Math.max(room, 1 << SHORTEST_TURN_BITS));
   }

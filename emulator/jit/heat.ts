@@ -1,4 +1,8 @@
+import { Layout } from '../core/layout';
+import * as w from './wasm';
+
 const SLOT_BITS = 16;
+const [BYTES_FACTOR, SLOT_FACTOR] = [0x85ebca6b, 0x9e3779b1];
 /** Code that some region already holds is only interpreted up to the next jump, so it can wait. */
 const ALREADY_COMPILED_FACTOR = 6;
 const MAX_DOUBLINGS = 6;
@@ -9,16 +13,24 @@ const indexOf = (address: number): number =>
 
 /** Counts how often the interpreter arrives at each address. Programs are told apart by their bytes. */
 export class Heat {
-  private readonly visits = new Uint32Array(1 << SLOT_BITS);
+  private readonly visits: Uint32Array;
   private readonly compilations = new Uint8Array(1 << SLOT_BITS);
 
   /** Of every instruction, not just those that are jumped to. Programs share it. */
-  private readonly interpreted = new Uint8Array(2 << SLOT_BITS);
+  private readonly interpreted: Uint8Array;
 
-  constructor(private readonly hotAfter: number) {}
+  constructor(
+    memory: ArrayBufferLike,
+    private readonly hotAfter: number,
+  ) {
+    this.visits = new Uint32Array(memory, Layout.Visits, 1 << SLOT_BITS);
+    this.interpreted = new Uint8Array(memory, Layout.Interpreted, 2 << SLOT_BITS);
+  }
 
   slotOf(address: number, firstBytes: number): number {
-    return Math.imul(address ^ Math.imul(firstBytes, 0x85ebca6b), 0x9e3779b1) >>> (32 - SLOT_BITS);
+    return (
+      Math.imul(address ^ Math.imul(firstBytes, BYTES_FACTOR), SLOT_FACTOR) >>> (32 - SLOT_BITS)
+    );
   }
 
   visit(slot: number): void {
@@ -52,3 +64,20 @@ export class Heat {
     this.compilations[slot] = Math.min(this.compilations[slot] + 1, MAX_DOUBLINGS);
   }
 }
+
+/** The same for an interpreter in WebAssembly. It passes the low 32 bits of an address. */
+export const heatCode = {
+  slotOf(address: w.Wasm, firstBytes: w.Wasm): w.Wasm {
+    const mixed = w.xor(address, w.multiply(firstBytes, w.constant(BYTES_FACTOR | 0)));
+    return w.down(w.multiply(mixed, w.constant(SLOT_FACTOR | 0)), 32 - SLOT_BITS);
+  },
+  visits: (slot: w.Wasm): w.Wasm => w.load(w.up(slot, 2), Layout.Visits),
+  setVisits: (slot: w.Wasm, count: w.Wasm): w.Wasm => w.store(w.up(slot, 2), Layout.Visits, count),
+  noteInterpreted(address: w.Wasm): w.Wasm {
+    const index = w.or(
+      w.up(w.down(address, 31), SLOT_BITS),
+      w.masked(address, (1 << SLOT_BITS) - 1),
+    );
+    return w.store(index, Layout.Interpreted, w.constant(1), 1);
+  },
+};

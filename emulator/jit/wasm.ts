@@ -20,7 +20,11 @@ export class Writer {
   length = 0;
   readonly labels: (Label | null)[] = [];
 
-  restart(): this {
+  /** The names of the module's functions, by index. */
+  functions: readonly string[] = [];
+
+  restart(functions: readonly string[]): this {
+    this.functions = functions;
     this.length = this.labels.length = 0;
     return this;
   }

@@ -28,7 +28,8 @@ export class Interpreter {
     const eip = state[Word.Eip];
     const esp = state[Word.Esp];
     const linear = linearEip(cpu);
-    if (this.breakpoints.mayBeAt(linear) && this.breakpoints.stopAt(cpu, linear)) return false;
+    if (this.breakpoints.mayBeAt(linear) && this.breakpoints.stopAt(cpu, linear >>> 0))
+      return false;
     this.words[BUDGET]--;
     try {
       const instruction = this.fetcher.fetch(cpu, linear);

@@ -1,7 +1,6 @@
-import { PageHistory, pagesOf } from '../../core/page-history';
+import { type Disk, SECTOR } from '../../devices/disk';
 import type { Line, PortDevice } from './ports';
 
-const SECTOR = 512;
 const HEADS = 16;
 const SECTORS_PER_TRACK = 63;
 
@@ -36,15 +35,6 @@ const SET_MULTIPLE = 0xc6;
 const IDENTIFY = 0xec;
 /** Recalibrate, verify, seek, set geometry, flush and set features: nothing to do here. */
 const HARMLESS = [0x10, 0x40, 0x70, 0x91, 0xe7, 0xef];
-
-export class Disk {
-  readonly history: PageHistory;
-
-  constructor(readonly bytes: Uint8Array) {
-    this.history = new PageHistory(bytes.length, pagesOf(bytes));
-    if (bytes.length > 0) this.history.markDirty(0, bytes.length);
-  }
-}
 
 interface Transfer {
   kind: 'read' | 'write' | 'identify';

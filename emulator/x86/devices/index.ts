@@ -1,12 +1,13 @@
 import type { Clock } from '../../core/clock';
+import { Disk } from '../../devices/disk';
+import { Uart } from '../../devices/uart';
 import { Cga } from './cga';
-import { Disk, IdeChannel } from './ide';
+import { IdeChannel } from './ide';
 import type { InterruptSystem } from './interrupt-system';
 import { Keyboard } from './keyboard';
 import { Pit } from './pit';
 import type { PortDevice, Ports } from './ports';
 import { Rtc } from './rtc';
-import { Uart } from './uart';
 
 export interface DeviceOptions {
   clock: Clock;

@@ -1,14 +1,13 @@
-/** A device on the I/O bus. `offset` counts from the first port that it was attached at. */
-export interface PortDevice {
-  read(offset: number, size: number): number;
-  write(offset: number, size: number, value: number): void;
+import type { Device } from '../../devices/api';
+
+export type { Line } from '../../devices/api';
+
+/** A device on the I/O bus. */
+export interface PortDevice extends Device {
   /** Shortcuts for `rep ins` and `rep outs`. Each returns how many of the bytes it handled. */
   readMany?(offset: number, into: Uint8Array): number;
   writeMany?(offset: number, from: Uint8Array): number;
 }
-
-/** An interrupt request wire. */
-export type Line = (level: boolean) => void;
 
 export class Ports {
   private readonly slots: { device: PortDevice; first: number }[] = [];

@@ -1,7 +1,7 @@
 /** Works out where in a region each of the guest's registers and flag words is in a local, and where in memory. */
 
-import type { ControlFlow } from './control-flow';
 import type { Emitter } from './emit/emitter';
+import type { ControlFlow } from './linkage';
 
 /** Fills in each emitter's  `dirtyAtStart`, `liveAtStart` and `liveAtEnd`. */
 export function findCachedWords(flow: ControlFlow, emitters: readonly Emitter[]): void {

@@ -1,9 +1,9 @@
 import { Layout } from '../../core/layout';
-import { type Imports, instantiate, Parameter, Signature } from '../../jit/module';
+import type { Imports } from '../../jit/module';
+import { callsOut } from '../../jit/region';
 import * as w from '../../jit/wasm';
 import { Word } from '../cpu/state';
 import { findCachedWords } from './cached-words';
-import type { ControlFlow, Node } from './control-flow';
 import { emitBlock } from './emit/block';
 import {
   Emitter,
@@ -22,7 +22,7 @@ import {
   noFacts,
   type Relative,
 } from './emit/facts';
-import { callsOut } from './region';
+import { type ControlFlow, instantiate, type Node, Parameter, Signature } from './linkage';
 
 /** What a region's code needs from the JIT. */
 export interface Linker {

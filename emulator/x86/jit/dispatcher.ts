@@ -1,8 +1,9 @@
-import { host, Layout, Page } from '../../core/layout';
-import { type Imports, instantiate, Parameter, Service, Signature, Status } from '../../jit/module';
+import { Layout, Page } from '../../core/layout';
+import { createTable, type Imports } from '../../jit/module';
 import * as w from '../../jit/wasm';
 import { Word } from '../cpu/state';
 import { CpuBlock, FetchTlb } from '../memory/cpu-block';
+import { instantiate, Parameter, Service, Signature, Status } from './linkage';
 
 export type Dispatch = (
   cpu: number,
@@ -22,7 +23,7 @@ export function createRuntimes({
   memory,
   table,
   step,
-}: Required<Imports>): [kernel: Runtime, user: Runtime] {
+}: Imports & { step: unknown }): [kernel: Runtime, user: Runtime] {
   // A table can only hold WebAssembly functions.
   const wrappedStep = instantiate(
     Signature.Step,
@@ -36,11 +37,7 @@ export function createRuntimes({
   );
   const create = (user: boolean): Runtime => {
     const dispatch = createDispatcher({ memory, table }, user);
-    const services = new host.WebAssembly.Table({
-      element: 'anyfunc',
-      initial: Service.Count,
-      maximum: Service.Count,
-    });
+    const services = createTable(Service.Count);
     services.set(Service.Dispatch, dispatch);
     services.set(Service.Step, wrappedStep);
     return { memory, table: services, dispatch };

@@ -1,16 +1,24 @@
 import type { Breakpoints } from '../../core/breakpoints';
 import { Layout, Page } from '../../core/layout';
 import type { Memory } from '../../core/memory';
-import { Heat } from '../../jit/heat';
-import { Status } from '../../jit/module';
+import type { Heat } from '../../jit/heat';
 import type { Region } from '../../jit/profile';
+import { type FrontEnd, type JitTuning, Translator } from '../../jit/translator';
 import type { Cpu } from '../cpu/cpu';
+import { Fault } from '../cpu/faults';
+import { Fetcher } from '../cpu/fetch';
+import type { Instruction } from '../cpu/instruction';
 import type { Interpreter } from '../cpu/interpreter';
 import { Word } from '../cpu/state';
 import { FetchTlb } from '../memory/cpu-block';
 import { fetchTag } from '../memory/mmu';
+import { compile } from './compiler';
+import { createRuntimes, type Runtime } from './dispatcher';
 import { BUDGET_LOOK_AHEAD } from './emit/block';
-import { type Exit, Translator } from './translator';
+import type { ExitCause } from './emit/emitter';
+import { locate } from './emit/index';
+import { Status } from './linkage';
+import { rotateLoops } from './rotation';
 
 const BUDGET = Layout.Budget / 4;
 /** Guest calls nest this deep on the host's stack before they are unwound and go on from the top. */
@@ -18,12 +26,16 @@ const DEEPEST_CALLS = 600;
 /** Instructions between looks at the call counters. */
 const COUNTING_INTERVAL = 1 << 23;
 const NO_RETURN_ADDRESS = -1;
+const MAX_NEEDLESS_EXITS = 5000;
 
-export interface JitTuning {
-  /** How often the interpreter must arrive at an address before it is compiled. */
-  hotAfter?: number;
-  /** How many calls a region must make before it is compiled again, with its callees inlined. 0 inlines at once. */
-  busyAfter?: number;
+/** A place where compiled code hands over to the interpreter. */
+interface Exit {
+  eip: number;
+  unspent: number;
+  cause: ExitCause;
+  region: Region;
+  /** How often it was taken although the TLB held the page. */
+  needless: number;
 }
 
 /** The fast engine: runs compiled regions where there are some, and interprets in between. */
@@ -31,28 +43,38 @@ export class Jit {
   private readonly words: Int32Array;
   private readonly heat: Heat;
   private readonly translator: Translator;
+  private readonly fetcher: Fetcher;
+  private readonly kernel: Runtime;
+  private readonly user: Runtime;
+  private readonly straddling = new Set<number>();
+  private exits: Exit[] = [];
   private cpu: Cpu;
   private untilCounting = 0;
   private lastRegion: Region | null = null;
 
   constructor(
     private readonly memory: Memory,
-    cpus: readonly Cpu[],
+    private readonly cpus: readonly Cpu[],
     private readonly interpreter: Interpreter,
-    breakpoints: Breakpoints,
+    private readonly breakpoints: Breakpoints,
     { hotAfter = 150, busyAfter }: JitTuning,
   ) {
     this.words = memory.words;
     this.cpu = cpus[0];
-    this.heat = new Heat(hotAfter);
-    this.translator = new Translator(
-      memory,
-      cpus,
-      breakpoints,
-      this.heat,
-      (budget, eip) => this.step(budget, eip),
-      busyAfter,
-    );
+    this.fetcher = new Fetcher(memory);
+    const tlbs = cpus.map((cpu) => cpu.mmu.code);
+    const translator = (this.translator = new Translator(memory, tlbs, hotAfter, busyAfter));
+    this.heat = translator.heat;
+    [this.kernel, this.user] = createRuntimes({
+      memory: memory.wasm,
+      table: translator.table,
+      step: (budget: number, eip: number) => this.step(budget, eip),
+    });
+    translator.onClear = () => (this.exits = []);
+    breakpoints.onNewAddress = (address) => {
+      for (const user of [false, true])
+        translator.cache.forget(fetchTag(address, user), address & Page.OffsetMask);
+    };
   }
 
   get compiledInstructions(): number {
@@ -95,13 +117,42 @@ export class Jit {
     if (memory.load(words[entry + FetchTlb.EntryTable / 4] + 2 * offset, 2) !== 0) return true;
     const slot = heat.slotOf(eip, memory.load(words[entry + FetchTlb.Host / 4] + offset, 4));
     if (jumped) heat.visit(slot);
-    return heat.isHot(slot, false) && this.translator.translate(cpu, eip, slot);
+    return heat.isHot(slot, false) && this.translator.translate(this.frontEnd(cpu), eip, slot);
+  }
+
+  private frontEnd(cpu: Cpu): FrontEnd<Instruction> {
+    const { user } = cpu;
+    return {
+      tagOf: (address) => fetchTag(address, user),
+      peek: (address) => cpu.mmu.peekCode(address | 0, user),
+      decodeAt: (address) => {
+        if (this.breakpoints.has(address >>> 0)) return null;
+        try {
+          return locate(address, this.fetcher.peek(cpu, address), user);
+        } catch (thrown) {
+          if (thrown instanceof Fault) return null;
+          throw thrown;
+        }
+      },
+      improve: rotateLoops,
+      compile: (flow, { region, tableOf, counterFor }) =>
+        compile(flow, {
+          user,
+          onlyCpu: this.cpus.length === 1 ? cpu.block : null,
+          imports: user ? this.user : this.kernel,
+          tableOf,
+          counterFor,
+          straddles: (address) => this.straddling.has(address),
+          addExit: (eip, unspent, cause) =>
+            Status.FirstExit - (this.exits.push({ eip, unspent, cause, region, needless: 0 }) - 1),
+        }),
+    };
   }
 
   /** Runs compiled code. Gives the exit, if it stopped at an instruction that must be interpreted. */
   private enter(cpu: Cpu): Exit | null {
     const { words, translator } = this;
-    const { dispatch } = cpu.user ? translator.user : translator.kernel;
+    const { dispatch } = cpu.user ? this.user : this.kernel;
     const status = dispatch(
       cpu.block,
       words[BUDGET],
@@ -111,7 +162,7 @@ export class Jit {
     );
     if (status >= 0) words[BUDGET] = status;
     if (status > Status.FirstExit) return null;
-    const exit = translator.exits[Status.FirstExit - status];
+    const exit = this.exits[Status.FirstExit - status];
     cpu.state[Word.Eip] = exit.eip;
     words[BUDGET] += exit.unspent;
     this.lastRegion = exit.region;
@@ -122,8 +173,11 @@ export class Jit {
   private stepAt(cpu: Cpu, exit: Exit): void {
     const { openings } = cpu.mmu.data;
     this.interpreter.step(cpu);
-    if (exit.cause === 'memory' && cpu.mmu.data.openings === openings)
-      this.translator.noteNeedless(exit);
+    if (exit.cause !== 'memory' || cpu.mmu.data.openings !== openings) return;
+    // An access across a page end never passes the usual check, so a hot one gets code of its own.
+    if (++exit.needless !== MAX_NEEDLESS_EXITS || this.straddling.has(exit.eip)) return;
+    this.straddling.add(exit.eip);
+    this.translator.retire(exit.region);
   }
 
   /** Compiled code calls this for an instruction that it has no template for. */

@@ -4,8 +4,9 @@
  * comes before it is copied to the end of each way in, where the flags are only worked out on the way out.
  * The copy in front of the loop also makes TLB checks that the rounds can then share.
  */
+import { isBlock } from '../../jit/region';
 import { type Mnemonic, Operand } from '../cpu/instruction';
-import { type Block, isBlock, type Located, type Target } from './region';
+import type { Block, Located, Target } from './linkage';
 
 const LONGEST_COPY = 8;
 const REPLACES_FLAGS = new Set<Mnemonic>(['add', 'sub', 'and', 'or', 'xor', 'cmp', 'test', 'neg']);
@@ -37,8 +38,8 @@ export function rotateLoops(entry: Block): Block {
   return wayInto(entry);
 }
 
-function replacesFlags({ treatment, instruction: { mnemonic, to, from } }: Located): boolean {
-  const mayExit = treatment !== 'inline' || to === Operand.Memory || from === Operand.Memory;
+function replacesFlags({ flow, instruction: { mnemonic, to, from } }: Located): boolean {
+  const mayExit = flow === 'call-out' || to === Operand.Memory || from === Operand.Memory;
   return !mayExit && REPLACES_FLAGS.has(mnemonic);
 }
 

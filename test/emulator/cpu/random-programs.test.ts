@@ -5,7 +5,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import type { Engine } from '../../../emulator';
-import type { JitTuning } from '../../../emulator/x86/jit/jit';
+import type { JitTuning } from '../../../emulator/jit/translator';
 import { assemble } from '../support/assemble';
 import { Dice, SEED } from '../support/dice';
 import { newPc } from '../support/guest';

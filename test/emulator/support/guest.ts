@@ -1,7 +1,7 @@
 /** Runs small assembly programs on both engines. kernel.S has the macros that they can use. */
 import { expect } from 'vitest';
 import type { Engine, MachineOptions, Stop } from '../../../emulator';
-import type { JitTuning } from '../../../emulator/x86/jit/jit';
+import type { JitTuning } from '../../../emulator/jit/translator';
 import { assemble } from './assemble';
 import { Pc } from './bundled';
 import { registersOf } from './registers';

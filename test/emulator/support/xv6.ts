@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import type { MachineOptions } from '../../../emulator/api';
-import type { JitTuning } from '../../../emulator/x86/jit/jit';
+import type { JitTuning } from '../../../emulator/jit/translator';
 import type { BuildProducts } from '../../../toolchain/types';
 import { Pc } from './bundled';
 import { registersOf } from './registers';

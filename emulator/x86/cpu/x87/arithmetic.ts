@@ -1,8 +1,7 @@
 /** The operations that have an exactly rounded result. See Intel SDM vol. 1, 5.2.2 and 8.5. */
+import { absolute, shift, stickyQuotient, stickyRoot } from '../../../core/big-integers';
 import { type Fpu, Rounding, Status } from './fpu';
 import {
-  absolute,
-  bitLength,
   exactly,
   EXTENDED,
   fromInteger,
@@ -13,7 +12,6 @@ import {
   quieted,
   type Real,
   scaleOf,
-  shift,
   withSign,
   zero,
 } from './real';
@@ -92,9 +90,7 @@ export function divide(fpu: Fpu, a: Real, b: Real): Real {
   checkDenormal(fpu, a, b);
   if (a.kind === Kind.Infinity) return infinity(negative);
   if (b.kind === Kind.Infinity) return zero(negative);
-  const dividend = shift(a.significand, EXTRA_BITS);
-  const quotient = dividend / b.significand;
-  const size = quotient * b.significand === dividend ? quotient : quotient | 1n;
+  const size = stickyQuotient(shift(a.significand, EXTRA_BITS), b.significand);
   return round(fpu, workingFormat(fpu), negative, size, scaleOf(a) - scaleOf(b) - EXTRA_BITS);
 }
 
@@ -105,11 +101,7 @@ export function squareRoot(fpu: Fpu, value: Real): Real {
   if (value.kind !== Kind.Finite) return value;
   checkDenormal(fpu, value);
   const extra = EXTRA_BITS + (scaleOf(value) & 1);
-  const square = shift(value.significand, extra);
-  // Newton's method, from above.
-  let root = shift(1n, (bitLength(square) + 1) >> 1);
-  while (root * root > square) root = (root + square / root) >> 1n;
-  const size = root * root === square ? root : root | 1n;
+  const size = stickyRoot(shift(value.significand, extra));
   return round(fpu, workingFormat(fpu), false, size, (scaleOf(value) - extra) / 2);
 }
 

@@ -2,12 +2,13 @@
  * Saving and loading the x87's state, in the layouts for real and protected mode, 16 and 32 bits.
  * See Intel SDM vol. 1, 8.1.10.
  */
+import { shift } from '../../../core/big-integers';
 import type { Cpu } from '../cpu';
 import type { Instruction } from '../instruction';
 import { Word } from '../state';
 import { type Fpu, Status } from './fpu';
 import { readBytes, writeBytes } from './memory-operand';
-import { fromExtendedBits, Kind, shift, toExtendedBits } from './real';
+import { fromExtendedBits, Kind, toExtendedBits } from './real';
 
 const FIELDS = 7;
 const REGISTER_BYTES = 10;

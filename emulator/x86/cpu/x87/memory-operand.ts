@@ -2,6 +2,7 @@
  * The x87's operands in memory: their bytes, and the formats that they can have. See Intel SDM vol.
  * 1, 8.2.
  */
+import { shift } from '../../../core/big-integers';
 import type { Cpu } from '../cpu';
 import type { Instruction } from '../instruction';
 import { offsetOf } from '../operands';
@@ -17,7 +18,6 @@ import {
   Kind,
   type Real,
   scaleOf,
-  shift,
   SINGLE,
   toBits,
   toExtendedBits,

@@ -2,6 +2,7 @@
  * The x87's 80-bit numbers. All arithmetic on them is done on integers, never in the host's floating
  * point, so that every host gives the same bits.
  */
+import { absolute, bitLength, shift } from '../../../core/big-integers';
 
 export const enum Kind {
   Zero,
@@ -83,18 +84,6 @@ export function magnitudeOf(value: Real): number {
   return LEAST_SCALE + bitLength(value.significand) - 1;
 }
 
-export function bitLength(value: bigint): number {
-  let length = 0;
-  for (; value > 0xffffffffffffffffn; value >>= 64n) length += 64;
-  const high = Number(value >> 32n);
-  return length + (high ? 64 - Math.clz32(high) : 32 - Math.clz32(Number(value)));
-}
-
-/** Multiplies by a power of two, rounding down. */
-export function shift(value: bigint, bits: number): bigint {
-  return bits ? value << BigInt(bits) : value;
-}
-
 /** `size * 2 ** scale`, which has to fit without rounding. */
 export function exactly(negative: boolean, size: bigint, scale: number): Real {
   if (size === 0n) return zero(negative);
@@ -106,10 +95,6 @@ export function exactly(negative: boolean, size: bigint, scale: number): Real {
 
 export function fromInteger(value: bigint): Real {
   return exactly(value < 0n, absolute(value), 0);
-}
-
-export function absolute(value: bigint): bigint {
-  return value < 0n ? -value : value;
 }
 
 export function fromExtendedBits(bits: bigint): Real {

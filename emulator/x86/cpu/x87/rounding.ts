@@ -2,18 +2,9 @@
  * Turns exact results into numbers that fit, and reports what that lost. See Intel SDM vol. 1,
  * 4.8.4.
  */
+import { bitLength, shift } from '../../../core/big-integers';
 import { type Fpu, Rounding, Status } from './fpu';
-import {
-  bitLength,
-  exactly,
-  EXTENDED,
-  type Format,
-  infinity,
-  type Real,
-  scaleOf,
-  shift,
-  zero,
-} from './real';
+import { exactly, EXTENDED, type Format, infinity, type Real, scaleOf, zero } from './real';
 
 /** An unmasked overflow or underflow leaves its result, this many powers of two nearer to 1. */
 const WRAP = 24576;

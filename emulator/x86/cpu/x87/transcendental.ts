@@ -3,11 +3,10 @@
  * promise only to be within one unit in the last place, so their last bit can differ from ours. See
  * Intel SDM vol. 1, 5.2.4.
  */
+import { absolute, bitLength, shift } from '../../../core/big-integers';
 import { checkDenormal, divideByZero, notANumber, order, signedSignificand } from './arithmetic';
 import { type Fpu, Status } from './fpu';
 import {
-  absolute,
-  bitLength,
   exactly,
   EXTENDED,
   infinity,
@@ -16,7 +15,6 @@ import {
   ONE,
   type Real,
   scaleOf,
-  shift,
   withSign,
   zero,
 } from './real';

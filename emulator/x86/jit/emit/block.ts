@@ -1,11 +1,19 @@
 /** One block: paying for it, checking that its code is still there, its instructions, and its way out. */
 import { Page } from '../../../core/layout';
-import { Parameter, SELF, Service, Signature } from '../../../jit/module';
+import { isBlock } from '../../../jit/region';
 import * as w from '../../../jit/wasm';
 import { Word } from '../../cpu/state';
 import { CpuBlock, FetchTlb, fetchTlbIndex } from '../../memory/cpu-block';
 import { fetchTag } from '../../memory/mmu';
-import { type Block, isBlock, type Located, type Target } from '../region';
+import {
+  type Block,
+  type Located,
+  Parameter,
+  SELF,
+  Service,
+  Signature,
+  type Target,
+} from '../linkage';
 import { CPU, type Emitter, loadWords, setStateWord } from './emitter';
 import { condition } from './flags';
 import { shortcutFor, templates } from './index';
@@ -34,7 +42,7 @@ export function emitBlock(e: Emitter, block: Block, around: Surroundings): void 
   if (body.length === 0) return e.emit(e.region.exit(block.address, 0, e.dirtyHere(), 'other'));
   const last = body[body.length - 1];
   // The interpreter pays for an instruction that is handed to it.
-  const cost = body.length - (last.treatment === 'call-out' ? 1 : 0);
+  const cost = body.length - (last.flow === 'call-out' ? 1 : 0);
   if (block.isPaidFor) e.facts.budget = Math.max(e.facts.budget, cost);
   if (e.facts.budget < cost + block.paysAhead) {
     e.facts.budget = Math.max(cost + block.paysAhead, BUDGET_LOOK_AHEAD);
@@ -47,7 +55,7 @@ export function emitBlock(e: Emitter, block: Block, around: Surroundings): void 
     e.begin(located, cost - at);
     checkPage(e, located.address, around);
     checkPage(e, located.end - 1, around);
-    if (located.treatment === 'inline')
+    if (located.flow !== 'call-out')
       templates[located.instruction.mnemonic]?.emit(e, located.instruction);
   });
   new Ending(e, block, around).emit(last);
@@ -73,10 +81,10 @@ class Ending {
     private readonly around: Surroundings,
   ) {}
 
-  emit({ instruction, treatment, address, end }: Located): void {
+  emit({ instruction, flow, address, end }: Located): void {
     const { e } = this;
     const { taken, next } = this.block;
-    if (treatment === 'call-out') return this.interpret(address);
+    if (flow === 'call-out') return this.interpret(address);
     switch (instruction.mnemonic) {
       case 'jmp':
         return e.emit(this.goTo(taken));

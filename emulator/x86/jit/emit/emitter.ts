@@ -1,8 +1,7 @@
-import { Parameter } from '../../../jit/module';
 import * as w from '../../../jit/wasm';
 import type { Instruction, Mnemonic } from '../../cpu/instruction';
 import { Word } from '../../cpu/state';
-import type { Located } from '../region';
+import { type Located, Parameter } from '../linkage';
 import { type Facts, type Relative, unknownValue } from './facts';
 
 /** The registers and the three flag words live in locals. Sets of them are bit masks, by `Word`. */

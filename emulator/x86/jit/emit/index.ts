@@ -1,6 +1,7 @@
+import type { Flow } from '../../../jit/region';
 import type { Instruction, Mnemonic } from '../../cpu/instruction';
 import { Segment } from '../../cpu/state';
-import type { Treatment } from '../region';
+import type { Located } from '../linkage';
 import { arithmetic } from './arithmetic';
 import { bits } from './bits';
 import { moves } from './moves';
@@ -18,7 +19,15 @@ export function shortcutFor(instruction: Instruction): Template | undefined {
 }
 
 /** These end a block, and block.ts compiles them. */
-const TRANSFERS = new Set<Mnemonic>(['jmp', 'jcc', 'jmpIndirect', 'call', 'callIndirect', 'ret']);
+const TRANSFERS: Partial<Record<Mnemonic, Flow>> = {
+  jmp: 'jump',
+  jmpIndirect: 'jump',
+  jcc: 'branch',
+  call: 'call',
+  callIndirect: 'call',
+  ret: 'return',
+};
+const DIRECT = new Set<Mnemonic>(['jmp', 'jcc', 'call']);
 
 /** After these, the guest is somewhere else altogether, or not running. */
 // prettier-ignore
@@ -27,15 +36,23 @@ const DISRUPTIVE = new Set<Mnemonic>([
    'invalid', 'unimplemented',
 ]);
 
-export function treatmentOf(instruction: Instruction, user: boolean): Treatment {
+/** Null if the instruction changes so much that all compiled code has to return first. */
+export function locate(address: number, instruction: Instruction, user: boolean): Located | null {
+  const flow = flowOf(instruction, user);
+  const end = (address + instruction.length) | 0;
+  const target = DIRECT.has(instruction.mnemonic) ? (end + instruction.immediate) | 0 : null;
+  return flow && { address, end, instruction, flow, target };
+}
+
+function flowOf(instruction: Instruction, user: boolean): Flow | null {
   const { mnemonic, addressMask, segment, size } = instruction;
   const plainAddress = addressMask === -1 && segment !== Segment.Cs;
-  if (TRANSFERS.has(mnemonic)) return plainAddress && size === 4 ? 'inline' : 'exit';
-  if (DISRUPTIVE.has(mnemonic)) return 'exit';
+  if (TRANSFERS[mnemonic]) return plainAddress && size === 4 ? TRANSFERS[mnemonic] : null;
+  if (DISRUPTIVE.has(mnemonic)) return null;
   // Padding is often a long `nop` with prefixes, and it touches no memory.
-  if (mnemonic === 'nop') return 'inline';
+  if (mnemonic === 'nop') return 'on';
   const template = templates[mnemonic];
   return template && plainAddress && (template.covers?.(instruction, user) ?? true)
-    ? 'inline'
+    ? 'on'
     : 'call-out';
 }

@@ -1,4 +1,4 @@
-import type { Line, PortDevice } from './ports';
+import type { Device, Line } from './api';
 
 const enum Register {
   Data,
@@ -21,7 +21,7 @@ const MODEM_READY = 0xb0;
  * A 16450 serial port on an infinitely fast line. Input waits in a queue, so none is overrun. The
  * registers are those of the PC16550D data sheet, 8.6, without the FIFOs.
  */
-export class Uart implements PortDevice {
+export class Uart implements Device {
   state = {
     input: [] as number[],
     registers: [0, 0, 0, 0, 0, 0, 0, 0],

@@ -11,8 +11,8 @@
  *
  * - into a callee, which is a region of its own, unless inlining.ts copies it in later;
  * - past a call that was never seen to return, since what follows `exit()` may be data;
- * - past `ret` or an indirect jump, whose targets are looked up as they run;
- * - past a breakpoint, bytes that cannot be fetched, or an instruction whose `Treatment` is `exit`.
+ * - past a return or an indirect jump, whose targets are looked up as they run;
+ * - past a breakpoint, bytes that cannot be fetched, or an instruction that is not compiled.
  *   These get an empty block, which hands over to the interpreter;
  * - in a region that is compiled again for being busy (jit/profile.ts), down a branch that the
  *   interpreter never took;
@@ -22,36 +22,38 @@
  * no choice here can change what the guest does, only how fast. Regions may overlap, and span
  * pages.
  */
-import type { Instruction } from '../cpu/instruction';
 
 const MAX_INSTRUCTIONS = 400;
 
 /**
- * `inline` is compiled, `call-out` is handed to the interpreter from within compiled code, and `exit`
- * changes so much that all compiled code has to return first.
+ * Where an instruction leads. `on` is to the next one. So is `call-out`, which is handed to the
+ * interpreter from within compiled code. A `branch` is conditional.
  */
-export type Treatment = 'inline' | 'call-out' | 'exit';
+export type Flow = 'on' | 'call-out' | 'branch' | 'jump' | 'call' | 'return';
 
-export interface Located {
+/** `I`, here and below, is a machine's decoded instruction. */
+export interface Located<I> {
   address: number;
   /** The address of the next instruction. */
   end: number;
-  instruction: Instruction;
-  treatment: Treatment;
+  instruction: I;
+  flow: Flow;
+  /** Where it jumps to or what it calls, if that is known. */
+  target: number | null;
 }
 
 /** A block of this region, or a guest address outside it. */
-export type Target = Block | number;
+export type Target<I> = Block<I> | number;
 
-export interface Block {
+export interface Block<I> {
   address: number;
   /** Empty if the instruction at `address` is left to the interpreter. */
-  body: Located[];
+  body: Located<I>[];
   /** Where the last instruction jumps to; for a call, the callee, which is a block if it is inlined. */
-  taken: Target | null;
+  taken: Target<I> | null;
   /** Where it falls through, or where its callee returns to. */
-  next: Target | null;
-  /** In an inlined callee, the address that it is expected to return to. Its `ret`s have that as `next`. */
+  next: Target<I> | null;
+  /** In an inlined callee, the address that it is expected to return to. Its returns have that as `next`. */
   returnAddress: number | null;
   /** In a rotated loop, the budget that this block checks for on the next one's behalf. */
   paysAhead: number;
@@ -59,9 +61,9 @@ export interface Block {
   isPaidFor: boolean;
 }
 
-export interface CodeSource {
+export interface CodeSource<I> {
   /** Null where there is nothing to compile. */
-  decodeAt(address: number): Located | null;
+  decodeAt(address: number): Located<I> | null;
   /** Whether the guest was ever seen to jump or return here. */
   wasReached(address: number): boolean;
   /** Whether the call at this address is worth inlining. */
@@ -70,20 +72,20 @@ export interface CodeSource {
   isLikely(address: number): boolean;
 }
 
-interface Reachable {
-  code: Map<number, Located | null>;
+interface Reachable<I> {
+  code: Map<number, Located<I> | null>;
   /** The addresses at which blocks start. */
   leaders: Set<number>;
 }
 
 /** The first is the block at `entry`. */
-export function findRegion(source: CodeSource, entry: number): Block[] {
+export function findRegion<I>(source: CodeSource<I>, entry: number): Block<I>[] {
   const { code, leaders } = scan(source, entry);
-  const blocks = new Map<number, Block>();
+  const blocks = new Map<number, Block<I>>();
   for (const address of leaders) {
     if (code.has(address)) blocks.set(address, emptyBlock(address));
   }
-  const targetAt = (address: number): Target => blocks.get(address) ?? address;
+  const targetAt = (address: number): Target<I> => blocks.get(address) ?? address;
 
   for (const block of blocks.values()) {
     let last = code.get(block.address);
@@ -91,19 +93,19 @@ export function findRegion(source: CodeSource, entry: number): Block[] {
     block.body.push(last);
     for (
       let next;
-      !endsBlock(last) && !leaders.has(last.end) && (next = code.get(last.end));
+      last.flow === 'on' && !leaders.has(last.end) && (next = code.get(last.end));
       last = next
     ) {
       block.body.push(next);
     }
     if (fallsThrough(last)) block.next = targetAt(last.end);
-    const target = jumpTarget(last);
-    if (target !== null) block.taken = isCall(last) ? target : targetAt(target);
+    const { flow, target } = last;
+    if (target !== null) block.taken = flow === 'call' ? target : targetAt(target);
   }
   return [...blocks.values()];
 }
 
-export function emptyBlock(address: number): Block {
+export function emptyBlock<I>(address: number): Block<I> {
   return {
     address,
     body: [],
@@ -115,41 +117,22 @@ export function emptyBlock(address: number): Block {
   };
 }
 
-export function isBlock(target: Target | null): target is Block {
+export function isBlock<I>(target: Target<I> | null): target is Block<I> {
   return target !== null && typeof target !== 'number';
 }
 
 /** Whether a block ends in a call, to guest code or to the interpreter. */
-export function callsOut({ body, taken }: Block): boolean {
-  const last = body.at(-1);
-  return last !== undefined && ((isCall(last) && !isBlock(taken)) || last.treatment === 'call-out');
+export function callsOut<I>({ body, taken }: Block<I>): boolean {
+  const flow = body.at(-1)?.flow;
+  return flow === 'call-out' || (flow === 'call' && !isBlock(taken));
 }
 
-function jumpTarget({ end, instruction, treatment }: Located): number | null {
-  const direct = treatment === 'inline' && ['jmp', 'jcc', 'call'].includes(instruction.mnemonic);
-  return direct ? (end + instruction.immediate) | 0 : null;
+function fallsThrough<I>({ flow }: Located<I>): boolean {
+  return flow !== 'jump' && flow !== 'return';
 }
 
-export function isCall({ instruction: { mnemonic } }: Located): boolean {
-  return mnemonic === 'call' || mnemonic === 'callIndirect';
-}
-
-function fallsThrough({ instruction: { mnemonic } }: Located): boolean {
-  return mnemonic !== 'jmp' && mnemonic !== 'jmpIndirect' && mnemonic !== 'ret';
-}
-
-function endsBlock(located: Located): boolean {
-  const { treatment, instruction } = located;
-  return (
-    treatment === 'call-out' ||
-    instruction.mnemonic === 'jcc' ||
-    isCall(located) ||
-    !fallsThrough(located)
-  );
-}
-
-function scan(source: CodeSource, entry: number): Reachable {
-  const code = new Map<number, Located | null>();
+function scan<I>(source: CodeSource<I>, entry: number): Reachable<I> {
+  const code = new Map<number, Located<I> | null>();
   const leaders = new Set([entry]);
   // A set is walked in the order of insertion, so the nearest code comes first.
   for (let address of leaders) {
@@ -160,16 +143,16 @@ function scan(source: CodeSource, entry: number): Reachable {
         leaders.add(address);
         break;
       }
-      const target = jumpTarget(located);
-      const follows = (to: number): boolean =>
-        located.instruction.mnemonic !== 'jcc' || source.isLikely(to);
-      if (target !== null && !isCall(located) && follows(target)) leaders.add(target);
+      const { flow, target } = located;
+      const follows = (to: number): boolean => flow !== 'branch' || source.isLikely(to);
+      if (target !== null && flow !== 'call' && follows(target)) leaders.add(target);
       // What follows a call that never returns may well be data.
-      const goesOn = isCall(located)
-        ? source.wasReached(located.end)
-        : fallsThrough(located) && follows(located.end);
-      if (goesOn && (endsBlock(located) || code.has(located.end))) leaders.add(located.end);
-      if (endsBlock(located)) break;
+      const goesOn =
+        flow === 'call'
+          ? source.wasReached(located.end)
+          : fallsThrough(located) && follows(located.end);
+      if (goesOn && (flow !== 'on' || code.has(located.end))) leaders.add(located.end);
+      if (flow !== 'on') break;
       address = located.end;
     }
   }

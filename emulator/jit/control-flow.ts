@@ -3,36 +3,36 @@
  * Norman Ramsey's "Beyond Relooper". A loop with two ways in cannot be nested, so its second back edge
  * leaves the region instead.
  */
-import { Page } from '../../core/layout';
-import * as w from '../../jit/wasm';
+import { pageOf } from '../core/layout';
+import * as w from './wasm';
 import { type Block, callsOut, emptyBlock, isBlock, type Target } from './region';
 
-export interface Node {
-  block: Block;
+export interface Node<I> {
+  block: Block<I>;
   /** Its place in reverse postorder. */
   order: number;
-  successors: Node[];
+  successors: Node<I>[];
   /** One for each forward edge into it. */
-  predecessors: Node[];
+  predecessors: Node<I>[];
   /** One for each back edge into it. A node that has any is a loop's header. */
-  repeats: Node[];
-  dominator: Node | null;
+  repeats: Node<I>[];
+  dominator: Node<I> | null;
   /** The nodes that it immediately dominates and that have several forward edges in, in order. */
-  merges: Node[];
+  merges: Node<I>[];
 }
 
-export class ControlFlow {
+export class ControlFlow<I> {
   /** In reverse postorder: every forward edge leads to a later node. The first only picks an entry. */
-  readonly nodes: Node[];
+  readonly nodes: Node<I>[];
   /**
    * Where the region can be entered: its start, and each place outside loops that a callee returns to.
    * After a trap or a context switch the guest returns there with no caller waiting on the host's stack.
    */
-  readonly entries: Node[];
-  private readonly nodeOf = new Map<Block, Node>();
+  readonly entries: Node<I>[];
+  private readonly nodeOf = new Map<Block<I>, Node<I>>();
 
-  constructor(start: Block) {
-    const postorder: Node[] = [];
+  constructor(start: Block<I>) {
+    const postorder: Node<I>[] = [];
     this.visit({ ...emptyBlock(start.address), next: start }, postorder);
     this.nodes = postorder.reverse();
     this.nodes.forEach((node, order) => (node.order = order));
@@ -49,19 +49,19 @@ export class ControlFlow {
   }
 
   /** The whole function. `codeOf` gives a node's own code, with `jump` for its edges. */
-  layOut(codeOf: (node: Node) => w.Wasm): w.Wasm {
+  layOut(codeOf: (node: Node<I>) => w.Wasm): w.Wasm {
     this.codeOf = codeOf;
     return this.subtree(this.nodes[0]);
   }
 
-  jump(from: Node, to: Block): w.Wasm {
+  jump(from: Node<I>, to: Block<I>): w.Wasm {
     const target = this.node(to);
     if (target.order <= from.order) return w.branch(target.block);
     return target.predecessors.length > 1 ? w.branch(target) : () => this.subtree(target);
   }
 
   /** The nodes of the loop that starts at `header`. */
-  loopAt(header: Node): Node[] {
+  loopAt(header: Node<I>): Node<I>[] {
     const body = new Set([header, ...header.repeats]);
     for (const node of body) {
       if (node !== header)
@@ -70,16 +70,16 @@ export class ControlFlow {
     return [...body];
   }
 
-  private codeOf: (node: Node) => w.Wasm = () => [];
+  private codeOf: (node: Node<I>) => w.Wasm = () => [];
 
-  private node(block: Block): Node {
-    return this.nodeOf.get(block) as Node;
+  private node(block: Block<I>): Node<I> {
+    return this.nodeOf.get(block) as Node<I>;
   }
 
-  private resumptionsOutsideLoops(): Node[] {
+  private resumptionsOutsideLoops(): Node<I>[] {
     // A loop lies between the two ends of its back edge.
     const inLoop = new Uint8Array(this.nodes.length);
-    const resumptions = new Set<Node>();
+    const resumptions = new Set<Node<I>>();
     for (const { block, order } of this.nodes) {
       for (const target of [block.taken, block.next]) {
         if (isBlock(target) && this.node(target).order <= order)
@@ -92,24 +92,23 @@ export class ControlFlow {
     // The dispatcher only vouches for the page that it enters.
     const { address } = this.nodes[0].block;
     return [...resumptions].filter(
-      ({ order, block }) => !inLoop[order] && (block.address ^ address) >>> Page.Shift === 0,
+      ({ order, block }) => !inLoop[order] && pageOf(block.address) === pageOf(address),
     );
   }
 
-  private subtree(node: Node): w.Wasm {
+  private subtree(node: Node<I>): w.Wasm {
     let code = this.codeOf(node);
     for (const merge of node.merges) code = [w.block(merge, code), this.subtree(merge)];
     return node.repeats.length > 0 ? w.loop(node.block, code) : code;
   }
 
-  private visit(target: Target | null, postorder: Node[]): void {
+  private visit(target: Target<I> | null, postorder: Node<I>[]): void {
     if (!isBlock(target) || this.nodeOf.has(target)) return;
-    const node: Node = {
+    const node: Node<I> = {
       block: target,
       order: 0,
       successors: [],
       predecessors: [],
-
       repeats: [],
       dominator: null,
       merges: [],
@@ -120,7 +119,7 @@ export class ControlFlow {
     postorder.push(node);
   }
 
-  private connect(from: Node, target: Target | null): Target | null {
+  private connect(from: Node<I>, target: Target<I> | null): Target<I> | null {
     if (!isBlock(target)) return target;
     const to = this.node(target);
     if (to.order > from.order) to.predecessors.push(from);
@@ -131,10 +130,10 @@ export class ControlFlow {
   }
 }
 
-function commonDominator(first: Node, second: Node): Node {
+function commonDominator<I>(first: Node<I>, second: Node<I>): Node<I> {
   while (first !== second) {
-    if (first.order > second.order) first = first.dominator as Node;
-    else second = second.dominator as Node;
+    if (first.order > second.order) first = first.dominator as Node<I>;
+    else second = second.dominator as Node<I>;
   }
   return first;
 }
