@@ -294,16 +294,14 @@ export class Compiler {
     });
     if (source.name.includes('\n')) throw new Refusal('a source file has a line break in its name');
     const here = treeName(call, '.');
-    const { prelude } = this.context.target;
     const hasPrelude =
-      prelude &&
-      source.platform === 'guest' &&
-      source.language === 'c' &&
-      !onlyPreprocesses(action);
+      source.platform === 'guest' && source.language === 'c' && !onlyPreprocesses(action);
     return [
       ...action,
       ...this.codeFlags(command, source),
-      ...(hasPrelude ? ['-include', `${SUPPORT}/${prelude}`] : []),
+      ...(hasPrelude
+        ? ['-include', `${SUPPORT}/${this.context.target.architecture}/prelude.h`]
+        : []),
       ...(onlyPreprocesses(action) ? command.macros : []),
       ...command.flags,
       ...WARNINGS,

@@ -4,6 +4,7 @@ import { ToolError, type Invocation } from '../shell/tool';
 import type { BuildProducts } from '../types';
 
 export interface Target {
+  /** Also names its folder in support/, whose prelude.h is read before every C file. */
   architecture: BuildProducts['architecture'];
   /** In messages, such as `32-bit x86`. */
   title: string;
@@ -15,8 +16,6 @@ export interface Target {
   cpuFlags: string[];
   /** Clang's further flags for the code of a file that the tree compiles with this `-O` option. */
   codeFlags(optimisation: string): string[];
-  /** A header in support/ that is read before every C file. */
-  prelude: string | null;
   /** What gcc and the CPU do where C leaves the choice to them. */
   habits: { isCharSigned: boolean; lastArgumentFirst: boolean; divisionTraps: boolean };
   /** A `-m` option of gcc's as clang's flags: none if it changes nothing, and null if it is unknown. */

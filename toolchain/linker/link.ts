@@ -10,6 +10,7 @@ import { runLlvm, toolchainVersion, type LlvmResult } from '../llvm/run';
 import { statOf } from '../sandbox/sandbox';
 import { ToolError, type Invocation } from '../shell/tool';
 import { reportLinkerMessages } from './diagnostics';
+import { withEntry } from './entry';
 import { LinkInputs, type LinkInput } from './inputs';
 import { parseLdArgs, type LdCommand } from './ld-args';
 import { joinSharedPages } from './segments';
@@ -25,8 +26,6 @@ const RUNTIME: Record<string, RegExp> = {
   'memory.c': /^mem(cpy|move|set)$/,
   'divide.c': /^__u?(div|mod|divmod)[dt]i[34]$/,
 };
-
-const NO_ENTRY = /^(.*warning: cannot find entry symbol .*; )not setting start address\r?\n/m;
 
 export function ld(
   call: Invocation,
@@ -100,13 +99,9 @@ export async function link(
   };
   // The cache holds no maps.
   const result = await (command.map ? context.pool.use(runLinker) : context.cached(key, runLinker));
-  const messages = result.messages.replace(
-    NO_ENTRY,
-    startsByDefault ? '' : '$1starting at .text\n',
-  );
+  const { output: linked, messages } = withEntry(result, startsByDefault);
   reportLinkerMessages(call, context, command.output, messages);
-  if (!result.output) return 1;
-  const linked = NO_ENTRY.test(result.messages) ? startingAtText(result.output) : result.output;
+  if (!linked) return 1;
   const elf = inputs.listsSegments ? linked : joinSharedPages(linked);
   const output = command.rawBinary ? flatBinary(new ElfFile(elf), () => true) : elf;
   context.writeOutput(call, command.output, output);
@@ -124,12 +119,6 @@ function setsMainApart(object: ElfFile): boolean {
       ({ name, section }) =>
         name === 'main' && typeof section !== 'string' && section.name.startsWith('.text.'),
     );
-}
-
-/** With no symbol to start at, LLD starts a program at 0, and GNU ld at its code. */
-function startingAtText(linked: Buffer): Buffer {
-  const elf = new ElfFile(linked);
-  return elf.withHeader({ entry: elf.sections.find(({ name }) => name === '.text')?.address ?? 0 });
 }
 
 function writeCopies(top: string, cwd: string, files: Map<string, Buffer>): void {

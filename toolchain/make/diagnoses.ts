@@ -132,6 +132,12 @@ export function explainMissing(chain: Need[], project: Project, planner: Planner
   } else if (source !== name) {
     message = `'${name}' cannot be made: its source '${project.shown(source)}' is missing`;
   }
-  if (similar) message += ` (there is a '${similar}', but letter case matters)`;
+  const foreign = [...session.files.namesIn(folderOf(path))].find(
+    (other) =>
+      /\.(cc|cpp|cxx|rs|zig)$/.test(other) && withoutSuffix(other) === withoutSuffix(fileOf(path)),
+  );
+  if (foreign)
+    message = `'${name}' would be made from ${foreign}, and only C and assembly can be built`;
+  else if (similar) message += ` (there is a '${similar}', but letter case matters)`;
   return new MakeError(message, listed ?? place);
 }

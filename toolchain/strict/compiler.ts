@@ -12,6 +12,7 @@ import type { ClangResult } from '../compiler/clang';
 import { Compiler, type Source } from '../compiler/compile';
 import { reportCompilerMessages } from '../compiler/diagnostics';
 import type { GccCommand } from '../compiler/gcc-args';
+import type { Target } from '../context/target';
 import { supportFolder } from '../llvm/run';
 import { problemAt, type Place } from '../sandbox/problems';
 import type { Invocation, Report } from '../shell/tool';
@@ -20,14 +21,17 @@ import { inMakefiles } from './files';
 import { CLANG_FLAGS, gccWarningFor, optimises, severityUnder } from './gcc-warnings';
 import { reportsOf, reviewLink, type Twin } from './links';
 
-const readGccOptions = (): Set<string> =>
-  new Set(fs.readFileSync(path.join(supportFolder(), 'gcc-options.txt'), 'utf8').split(/\s/));
+function readGccOptions({ architecture }: Target): Set<string> {
+  const read = (folder: string): string[] =>
+    fs.readFileSync(path.join(supportFolder(), folder, 'gcc-options.txt'), 'utf8').split(/\s/);
+  return new Set(['.', architecture].flatMap(read));
+}
 
 export class StrictCompiler extends Compiler {
   readonly findings: Problem[] = [];
   /** For each source that was compiled, it and all that it included. */
   readonly units: string[][] = [];
-  private readonly gccOptions = readGccOptions();
+  private readonly gccOptions = readGccOptions(this.context.target);
   /** By the digest of the usual object. */
   private readonly twins = new Map<string, Twin>();
 
@@ -47,7 +51,10 @@ export class StrictCompiler extends Compiler {
     if (!usual.output) return usual;
 
     this.units.push([source.name, ...usual.reads]);
-    this.reviewOptions(call.argv);
+    // The -m options of a host program are for a machine that is not known.
+    this.reviewOptions(
+      call.argv.filter((arg) => source.platform === 'guest' || !arg.startsWith('-m')),
+    );
     if (
       source.language === 'assembler-with-cpp' &&
       source.name.endsWith('.s') &&

@@ -58,7 +58,8 @@ const ROWS: [clang: string, gcc: GccWarning][] = [
     { name: null, group: 'default' },
   ],
 
-  ...same('all', 'unused-variable unused-label unused-value pointer-sign char-subscripts comment'),
+  ...same('all', 'unused-variable unused-label unused-value char-subscripts comment'),
+  ['pointer-sign', { name: 'pointer-sign', group: 'all', when: isNotInAtomic }],
   ...same('all', 'misleading-indentation missing-braces switch return-type format'),
   ...same('all', 'logical-not-parentheses sizeof-pointer-div infinite-recursion unknown-pragmas'),
   ...same('all', 'duplicate-decl-specifier dangling-else enum-compare'),
@@ -163,6 +164,11 @@ function losesBits({ message }: Remark): boolean {
   return !(
     to < 0 && [2 ** 8, 2 ** 16, 2 ** 32].some((range) => from < range && from - to === range)
   );
+}
+
+/** Of the pointers that its atomic operations are given, gcc compares only the sizes. */
+function isNotInAtomic({ before }: Remark): boolean {
+  return !/\b__atomic_\w+\s*\([^();]*$/.test(before);
 }
 
 function isNotInline({ before }: Remark): boolean {

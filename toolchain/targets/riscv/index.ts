@@ -17,7 +17,6 @@ export const riscv: Target = {
 
   cpuFlags: CPU_FLAGS,
   codeFlags,
-  prelude: null,
   habits: { isCharSigned: false, lastArgumentFirst: false, divisionTraps: false },
   machineOption,
   choosingOption: /^-m(arch=rv|abi=lp64|cmodel=med)/,

@@ -17,11 +17,12 @@ export const x86: Target = {
   cpuFlags: ['-triple', 'i386-unknown-none-elf', '-target-cpu', 'i686'],
   // A division by zero stays a fault, at the price of a few bytes. The prelude has the other half.
   codeFlags: () => ['-fsanitize=integer-divide-by-zero', '-fsanitize-minimal-runtime'],
-  prelude: 'x86/prelude.h',
   habits: { isCharSigned: true, lastArgumentFirst: true, divisionTraps: true },
   machineOption(option) {
-    if (option === '-m64')
-      throw new ToolError('-m64 asks for x86-64 code; xv6 Lab runs 32-bit x86 and 64-bit RISC-V');
+    if (option === '-m64' || option === '-mcmodel=kernel')
+      throw new ToolError(
+        `${option} asks for x86-64 code; xv6 Lab runs 32-bit x86 and 64-bit RISC-V`,
+      );
     if (/^-mregparm=[0-3]$/.test(option)) return option.split('=');
     return SETTLED_OPTION.test(option) ? [] : null;
   },
