@@ -1,88 +1,20 @@
 /** A strict build has to say what gcc 12, GNU ld and GNU make say. */
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { buildAsMarked, startLab } from '../../labs';
-import { buildStrictly, type Problem } from '../../toolchain';
+import { buildStrictly } from '../../toolchain';
 import { recordBaseline } from '../../workspace';
 import { runCli } from '../support/cli';
 import { editFile, tempFolder, writeFiles, type Files } from '../support/folders';
 import { lacks } from '../support/oracles';
-import { builtStarter, copyOf, starterCopy } from '../support/starter';
+import { builtStarter, starterCopy } from '../support/starter';
+import { errorsOf, places, realMake } from './real-make';
 import { built, SMALL_TREE, smallTree } from './small-tree';
 
 const lacksTools = lacks('GNU make', 'gcc and ld for 32-bit x86', 'gcc 12');
-const errorsOf = (problems: Problem[]) => problems.filter(({ severity }) => severity === 'error');
-const places = (problems: Problem[]) => problems.map(({ file, line }) => `${file}:${line}`);
-
-/** Runs in a copy. Nothing is to start QEMU. */
-function realMake(tree: string, ...args: string[]) {
-  const folder = copyOf(tree);
-  const options = { cwd: folder, encoding: 'utf8', env: { PATH: process.env.PATH } } as const;
-  return { folder, ...spawnSync('make', ['-s', 'CC=gcc-12', ...args], options) };
-}
-
-const SLIPS = fs
-  .readFileSync(path.join(__dirname, 'slips.txt'), 'utf8')
-  .split(/^== /m)
-  .slice(1)
-  .map((text, index) => {
-    const [, verdict, title, flags = '', code] = /^(\w+): (.*?)(?: \| (.*?))?\n([^]*)/.exec(text)!;
-    const parts = code.replace('<NBSP>', '\u00a0').split(/^--\n/m);
-    return { name: `slip${index}`, isRefused: verdict === 'refused', title, flags, parts };
-  });
-
-/** The starter with a program for each slip, under the flags of a course's tree. One build tries all. */
-function treeOfSlips() {
-  const files: Files = {};
-  let rules = 'qemu slips: ' + SLIPS.map(({ name }) => `_${name}`).join(' ') + '\n';
-  for (const { name, flags, parts } of SLIPS) {
-    const stems = [name, `${name}_more`].slice(0, parts.length);
-    stems.forEach((stem, at) => {
-      const main =
-        at === 0 ? 'int main(int argc, char **argv) { (void)argv; return f(argc); }\n' : '';
-      files[`${stem}.c`] = `#include "types.h"\n#include "user.h"\n${parts[at]}${main}`;
-    });
-    const objects = stems.map((stem) => `${stem}.o`).join(' ');
-    rules += `${objects}: CFLAGS += -O2 -Werror ${flags === 'bare' ? '' : flags}\n`;
-    rules += `_${name}: ${objects} ${flags === 'bare' ? '' : '$(ULIB)'}\n`;
-    rules += '\t$(LD) $(LDFLAGS) -e main -o $@ $^\n';
-  }
-  const tree = starterCopy(files);
-  fs.appendFileSync(path.join(tree, 'Makefile'), rules);
-  return tree;
-}
 
 describe.skipIf(lacksTools)('beside gcc 12', () => {
-  let real: ReturnType<typeof realMake>;
-  let problems: Problem[];
-
-  beforeAll(async () => {
-    const tree = treeOfSlips();
-    real = realMake(tree, '-k', 'slips');
-    ({ problems } = await buildStrictly({ tree }));
-  });
-
-  test.each(SLIPS)('$title', ({ name, isRefused }) => {
-    expect(!fs.existsSync(path.join(real.folder, `_${name}`)), 'gcc refuses').toBe(isRefused);
-    const ours = errorsOf(problems).filter(({ file }) => file?.split(/[._]/)[0] === name);
-    if (!isRefused) return expect(ours).toEqual([]);
-    expect(ours).not.toEqual([]);
-    // ld gives a line for a reference, but not for each definition.
-    const said = new RegExp(
-      `\\b${name}\\.c:\\d+(?=(:\\d+)?: (fatal error|error|note|undefined))`,
-      'g',
-    );
-    const lines = real.stderr.match(said);
-    if (lines) expect(lines).toContain(places(ours)[0]);
-    else expect(ours.map(({ line }) => line)).toEqual([3, 3]);
-  });
-
-  test('nothing else is blamed', () => {
-    expect(errorsOf(problems).filter(({ file }) => !file?.startsWith('slip'))).toEqual([]);
-  });
-
   const Makefile = `${SMALL_TREE.Makefile.replace('ld -N', 'ld -m elf_i386 -N')}extra:\nASFLAGS = -m32\n`;
   const script = { Makefile: Makefile.replace('\tdd ', '\tsh run.sh\n\tdd ') };
   test.each<[string, Files, string | null]>([
@@ -127,27 +59,20 @@ describe.skipIf(lacksTools)('beside gcc 12', () => {
     const tree = smallTree({ Makefile, ...files });
     if (title.includes('README'))
       fs.renameSync(path.join(tree, 'README'), path.join(tree, 'Readme'));
-    expect(realMake(tree, 'xv6.img', 'fs.img').status === 0, 'make passes').toBe(place === null);
+    expect(realMake(tree, 'CC=gcc-12', 'xv6.img', 'fs.img').status === 0, 'make passes').toBe(
+      place === null,
+    );
     const { status, problems } = await buildStrictly({ tree });
     expect(places(errorsOf(problems))).toEqual(place ? [place] : []);
     expect(status).toBe(place ? 'failed' : 'built');
   });
-
-  test("the list of gcc's options is gcc's", () => {
-    const { stdout } = spawnSync('gcc-12', ['--completion=-'], { encoding: 'utf8' });
-    const names = stdout
-      .match(/^-[fmW][^=, \n]*/gm)!
-      .map((name) => name.replace(/^-(.)no-/, '-$1'));
-    const listed = fs.readFileSync('toolchain/support/gcc-options.txt', 'utf8').split(/\s/);
-    expect(listed).toEqual(expect.arrayContaining([...new Set(names)]));
-  });
 });
 
-test('the starter and the worked solution pass without a word, with -Werror too', async () => {
+test('the starters and the worked solution pass without a word, with -Werror too', async () => {
   const { tree: starter } = await builtStarter();
   const solved = await startLab(tempFolder(), { solved: true });
   editFile(path.join(solved, 'Makefile'), '-Wall -MD', '-Wall -Werror -MD');
-  for (const tree of [starter, solved])
+  for (const tree of [starter, solved, starterCopy({}, 'riscv')])
     expect(await buildStrictly({ tree })).toMatchObject({ status: 'built', problems: [] });
 });
 

@@ -13,7 +13,7 @@ export interface Signs {
   lendsVolatile: boolean;
   hasLocalAggregate: boolean;
   writesToLiteral: boolean;
-  /** From `register int name asm("place")`. */
+  /** From `register int name asm("place")`, with no initial value. */
   registerVariables: [name: string, place: string][];
 }
 
@@ -63,7 +63,7 @@ export function registerVariablesIn(tokens: Token[]): [string, string][] {
   return tokens.flatMap(({ text }, at): [string, string][] => {
     isRegister = text === 'register' || (isRegister && !/^[;={]$/.test(text));
     const place = isRegister && ASM.test(text) && /^"%?(\w+)"$/.exec(tokens[at + 2]?.text);
-    return place ? [[tokens[at - 1].text, place[1]]] : [];
+    return place && tokens[at + 4]?.text !== '=' ? [[tokens[at - 1].text, place[1]]] : [];
   });
 }
 

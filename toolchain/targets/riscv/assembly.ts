@@ -19,8 +19,9 @@ function withCodeSections(assembly: string): string {
 export const assemblyPass: Target['assemblyPass'] = {
   isNeededBy: () => false,
   mend: withCodeSections,
-  refusal: /(?!)/,
-  mendRefused: (assembly) => assembly,
+  // `.func` and `.endfunc` are only for debug information in the stabs format.
+  refusal: /error: unknown directive\s+(\d+ \|\s*)?\.(end)?func\b/,
+  mendRefused: (assembly) => assembly.replace(/^[ \t]*\.(end)?func\b.*/gm, ''),
 };
 
 export function readRegister(name: string): string | null {
