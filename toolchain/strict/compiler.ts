@@ -86,14 +86,17 @@ export class StrictCompiler extends Compiler {
     const lacksHeaders =
       argv.includes('-nostdinc') && !inMakefiles(this.context.tree, /-print-(file-name|search)/);
     const isOurHeaders = (arg = ''): boolean => lacksHeaders && /^<xv6lab>\/\w+$/.test(arg);
+    const hasBuiltins = !argv.some((arg) => /^-f(freestanding|no-builtin)$/.test(arg));
     const isSupplied = (arg: string, next?: string): boolean =>
       (arg === '-fcommon' && !allowsCommon) ||
+      (arg === '-fno-builtin' && hasBuiltins) ||
       (arg === '-fgnu89-inline' && !argv.includes(arg)) ||
       arg.startsWith('-Dinline=') ||
       isOurHeaders(arg) ||
       isOurHeaders(next);
     const amend = (args: string[]): string[] => [
       ...args.filter((arg, at) => !isSupplied(arg, args[at + 1])),
+      ...argv.filter((arg) => /^-fno-builtin-\w+$/.test(arg)),
       ...['-include', `${SUPPORT}/strict.h`, ...CLANG_FLAGS],
     ];
     return super.compile(call, { ...command, optimisation: '-O0' }, { ...source, amend });

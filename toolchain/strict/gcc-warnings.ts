@@ -50,6 +50,11 @@ const ROWS: [clang: string, gcc: GccWarning][] = [
   ['division-by-zero', { name: 'div-by-zero', group: 'default' }],
   ['integer-overflow', { name: 'overflow', group: 'default' }],
   ['constant-conversion', { name: 'overflow', group: 'default', when: losesBits }],
+  // gcc lets some small differences pass, and has other functions built in.
+  [
+    'incompatible-library-redeclaration',
+    { name: 'builtin-declaration-mismatch', group: 'default', isChance: true },
+  ],
   ['#warnings', { name: 'cpp', group: 'default' }],
   [
     'pointer-integer-compare compare-distinct-pointer-types conditional-type-mismatch ' +
@@ -63,6 +68,8 @@ const ROWS: [clang: string, gcc: GccWarning][] = [
   ...same('all', 'misleading-indentation missing-braces switch return-type format'),
   ...same('all', 'logical-not-parentheses sizeof-pointer-div infinite-recursion unknown-pragmas'),
   ...same('all', 'duplicate-decl-specifier dangling-else enum-compare'),
+  ...same('all', 'format-extra-args format-zero-length'),
+  ['format-insufficient-args format-invalid-specifier', { name: 'format', group: 'all' }],
   ['uninitialized', { name: 'uninitialized', group: 'all', when: isReallyUnset }],
   ['empty-body', { name: 'misleading-indentation', group: 'all', when: seemsToGuard }],
   [
@@ -110,6 +117,7 @@ const FAMILIES: Record<string, RegExp> = {
   unused: /^unused-(?!parameter)/,
   implicit: /^implicit-/,
   uninitialized: /^maybe-uninitialized$/,
+  format: /^format-/,
   parentheses: /^dangling-else$/,
 };
 

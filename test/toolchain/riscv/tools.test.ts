@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { DebugInfo, ElfFile, LOADABLE } from '../../../binary';
-import { SyntaxChecker } from '../../../toolchain';
+import { buildStrictly, SyntaxChecker } from '../../../toolchain';
 import { signsIn } from '../../../toolchain/compiler/like-gcc/signs';
 import { riscv } from '../../../toolchain/targets/riscv';
 import { readStarter } from '../../../workspace/starters';
@@ -118,6 +118,19 @@ test('a source in C++ is named as the cause', async () => {
   const Makefile = MAKEFILE.replace('main.o kernel.ld', 'main.o more.o kernel.ld');
   const { errors } = await failed(smallTree({ Makefile, 'more.cc': '' }));
   expect(errors[0].message).toMatch(/more\.cc, and only C and assembly/);
+});
+
+test("a strict build doubts a function that gcc has built in, and takes only this machine's options", async () => {
+  const main =
+    'int pow(int n, int k) { return n; }\nint log(void) { return 0; }\nint main(void) {}\n';
+  const Makefile = MAKEFILE.replace('-ffreestanding', '-Werror -fno-builtin-log -mno-relax -msse');
+  const { problems } = await buildStrictly({ tree: smallTree({ Makefile, 'main.c': main }) });
+  expect(problems.filter(({ file }) => file === 'main.c')).toMatchObject([
+    { line: 1, message: expect.stringMatching(/'pow'; gcc may stop here/) },
+  ]);
+  expect(problems.filter(({ severity }) => severity === 'error')).toMatchObject([
+    { message: "gcc 12 has no option '-msse'" },
+  ]);
 });
 
 test('errors as you type are those of RISC-V', async () => {
