@@ -137,7 +137,7 @@ export class StrictCompiler extends Compiler {
         .replace(/^-Werror=/, '-W')
         .replace(/^-(.)no-/, '-$1')
         .replace(/=.*/, '');
-      if (this.gccOptions.has(name) || /^-f(dump|fixed|call)-/.test(name)) continue;
+      if (this.gccOptions.has(name) || /^-f(dump|fixed|call|builtin)-/.test(name)) continue;
       const place = inMakefiles(this.context.tree, option);
       this.findings.push(problemAt('error', `gcc 12 has no option '${option}'`, place));
     }
