@@ -6,7 +6,8 @@ const bundledEmulator: Plugin = {
   name: 'bundled-emulator',
   enforce: 'pre',
   resolveId(source, importer) {
-    if (source !== './x86/pc' || !importer?.endsWith('/emulator/index.ts')) return null;
+    if (!['./x86/pc', './riscv/virt'].includes(source) || !importer?.endsWith('/emulator/index.ts'))
+      return null;
     return this.resolve(
       fileURLToPath(new URL('test/emulator/support/bundled.ts', import.meta.url)),
     );

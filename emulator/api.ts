@@ -51,6 +51,8 @@ export type Stop =
   | { reason: 'reset'; cpu: number; pc: number }
   /** `cpu` faulted, and could not get into any trap handler. */
   | { reason: 'trap-failed'; cpu: number; pc: number; message: string }
+  /** `cpu` gave a device a request that it can neither do nor refuse. */
+  | { reason: 'device-failed'; cpu: number; pc: number; message: string }
   | { reason: 'unimplemented'; cpu: number; pc: number; message: string };
 
 /** `firmware` is the mode that a CPU wakes up in, and that the kernel leaves as it boots. */

@@ -12,6 +12,7 @@ export const enum Layout {
   /** Words in which compiled code counts its calls; see jit/profile.ts. */
   CallCounters = 0x4000,
   CallCounterCount = 0x3000,
+  /** Up to `EntryTables`, each kind of machine has a layout of its own. */
   CpuBlocks = 0x10000,
   CpuBlockSize = 0x410000,
   /** For each compiled page, a 16-bit function index per byte of the page. */

@@ -110,30 +110,60 @@ export const shiftRight = binary(0x76);
 export const rotateLeft = binary(0x77);
 export const rotateRight = binary(0x78);
 
-/** 64-bit arithmetic, all of it unsigned unless it says otherwise. */
+/** A signed 64-bit constant. */
+function wideConstant(value: number | bigint): Wasm {
+  if (typeof value === 'number' && value >= -64 && value < 64) return [0x42, value & 0x7f];
+  const bytes = [0x42];
+  let rest = BigInt.asIntN(64, BigInt(value));
+  for (; rest < -64n || rest >= 64n; rest >>= 7n) bytes.push(Number(rest & 0x7fn) | 0x80);
+  return [bytes, Number(rest & 0x7fn)];
+}
+
+/** By size in bytes: the opcodes that load with and without the sign, and that store. */
+const WIDE_ACCESSES: Record<number, number[]> = {
+  1: [0x30, 0x31, 0x3c],
+  2: [0x32, 0x33, 0x3d],
+  4: [0x34, 0x35, 0x3e],
+  8: [0x29, 0x29, 0x37],
+};
+
+/** 64-bit arithmetic. It is unsigned, but for `less` and where the name says otherwise. */
 export const wide = {
-  constant: (value: number): Wasm => [constant(value), 0xac],
+  constant: wideConstant,
   isZero: unary(0x50),
+  equal: binary(0x51),
+  unequal: binary(0x52),
+  less: binary(0x53),
   below: binary(0x54),
   belowOrEqual: binary(0x58),
   leadingZeros: unary(0x79),
   add: binary(0x7c),
   subtract: binary(0x7d),
   multiply: binary(0x7e),
+  divideSigned: binary(0x7f),
   divideUnsigned: binary(0x80),
+  remainderSigned: binary(0x81),
+  remainderUnsigned: binary(0x82),
   and: binary(0x83),
   or: binary(0x84),
+  xor: binary(0x85),
   shiftLeft: binary(0x86),
+  shiftRightSigned: binary(0x87),
   shiftRight: binary(0x88),
   extend: (value: Wasm, signed = false): Wasm => [value, signed ? 0xac : 0xad],
   join: (high: Wasm, low: Wasm): Wasm => [high, 0xad, 0x42, 32, 0x86, low, 0xad, 0x84],
   low: unary(0xa7),
   high: (value: Wasm): Wasm => [value, 0x42, 32, 0x88, 0xa7],
-  load: (address: Wasm, offset: number): Wasm => [address, 0x29, 0, unsigned(offset)],
-  store: (address: Wasm, offset: number, value: Wasm): Wasm => [
+  load: (address: Wasm, offset: number, size = 8, signed = false): Wasm => [
+    address,
+    WIDE_ACCESSES[size][signed ? 0 : 1],
+    0,
+    unsigned(offset),
+  ],
+  store: (address: Wasm, offset: number, value: Wasm, size = 8): Wasm => [
     address,
     value,
-    0x37,
+    WIDE_ACCESSES[size][2],
     0,
     unsigned(offset),
   ],
@@ -163,6 +193,7 @@ export function store(address: Wasm, offset: number, value: Wasm, size = 4): Was
 }
 
 const NO_RESULT = 0x40;
+const ELSE = 0x05;
 export const END = 0x0b;
 export const UNREACHABLE = 0x00;
 
@@ -180,12 +211,37 @@ export const block = (label: Label, body: Wasm): Wasm => nested(0x02, label, bod
 export const loop = (label: Label, body: Wasm): Wasm => nested(0x03, label, body);
 export const when = (test: Wasm, body: Wasm): Wasm => [test, nested(0x04, null, body)];
 
-export function branch(label: Label): Wasm {
-  return ({ labels }) => [0x0c, unsigned(labels.length - 1 - labels.lastIndexOf(label))];
+export const unless = (test: Wasm, body: Wasm): Wasm => when(isZero(test), body);
+export const either = (test: Wasm, yes: Wasm, no: Wasm): Wasm => when(test, [yes, ELSE, no]);
+
+export function whileTrue(test: Wasm, body: Wasm): Wasm {
+  const label = {};
+  return loop(label, when(test, [body, branch(label)]));
 }
 
-export const returnWith = (value: Wasm): Wasm => [value, 0x0f];
-export const call = (index: number, ...values: Wasm[]): Wasm => [values, 0x10, index];
+const depthOf =
+  (label: Label): Wasm =>
+  ({ labels }) =>
+    unsigned(labels.length - 1 - labels.lastIndexOf(label));
+export const branch = (label: Label): Wasm => [0x0c, depthOf(label)];
+export const branchIf = (test: Wasm, label: Label): Wasm => [test, 0x0d, depthOf(label)];
+
+/** Runs the case at `index`, or the last if there is none. Each must end by branching or returning. */
+export function cases(index: Wasm, bodies: readonly Wasm[]): Wasm {
+  const table: Wasm = [
+    index,
+    0x0e,
+    unsigned(bodies.length - 1),
+    bodies.map((_, at) => unsigned(at)),
+  ];
+  return bodies.reduce((inner, body) => [nested(0x02, null, inner), body], table);
+}
+
+export const drop = unary(0x1a);
+export const RETURN = 0x0f;
+export const returnWith = (value: Wasm): Wasm => [value, RETURN];
+export const call = (index: Wasm, ...values: Wasm[]): Wasm => [values, 0x10, index];
+export const tailCall = (index: Wasm, ...values: Wasm[]): Wasm => [values, 0x12, index];
 export const callInTable = (type: number, index: Wasm, ...values: Wasm[]): Wasm => [
   values,
   index,
