@@ -8,7 +8,7 @@ import { notice, SetupError } from './messages';
 export async function chooseTree(source: string, wanted?: string): Promise<string> {
   const found = await findTree(source, { everyMachine: wanted !== undefined });
   if (found.kind === 'refused') throw errorFor(found);
-  const trees = found.kind === 'tree' ? [found.tree] : found.trees;
+  const { trees } = found;
   const names = trees.map((tree) => path.relative(found.root, tree) || '.');
   const list = names.map((name) => `\n  ${name}`).join('');
 

@@ -19,16 +19,6 @@ export interface DecodedText extends TextFormat {
   lineEnds: LineEnds;
 }
 
-export class UnencodableError extends Error {
-  constructor(
-    readonly character: string,
-    readonly line: number,
-    readonly encoding: Encoding,
-  ) {
-    super(`"${character}" on line ${line} cannot be written in the file's encoding, ${encoding}.`);
-  }
-}
-
 /** Takes any bytes, and loses none: `encodeText(decoded.text, decoded)` gives them back. */
 export function decodeText(input: Uint8Array): DecodedText {
   const bytes = asBuffer(input);
@@ -41,13 +31,15 @@ export function decodeText(input: Uint8Array): DecodedText {
   return { text, encoding, bom, lineEnds: commonestLineEnds(text) };
 }
 
-/** Throws an `UnencodableError` rather than write a question mark in a character's place. */
+/** Throws rather than write a question mark in a character's place. */
 export function encodeText(text: string, { encoding, bom }: TextFormat): Uint8Array {
   const body = encode(text, encoding);
   if (decode(body, encoding) !== text) {
     const character = [...text].find((c) => decode(encode(c, encoding), encoding) !== c) ?? '';
     const line = text.slice(0, text.indexOf(character)).split('\n').length;
-    throw new UnencodableError(character, line, encoding);
+    throw new Error(
+      `"${character}" on line ${line} cannot be written in the file's encoding, ${encoding}.`,
+    );
   }
   return bom ? Buffer.concat([byteOrderMark(encoding), body]) : body;
 }

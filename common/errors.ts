@@ -58,3 +58,12 @@ const WRONG_NAME =
 export function isWrongName(error: unknown): error is NodeJS.ErrnoException {
   return WRONG_NAME.test(errorCode(error) ?? '');
 }
+
+/** What `work` gives, or the fallback if it throws: for a look at files whose failure is an answer. */
+export function tryOr<T>(fallback: T, work: () => T): T {
+  try {
+    return work();
+  } catch {
+    return fallback;
+  }
+}

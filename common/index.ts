@@ -10,4 +10,3 @@ export * from './portable';
 export * from './prune';
 export * from './stored';
 export * from './write';
-export { makeFolder } from './write';

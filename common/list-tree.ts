@@ -5,7 +5,8 @@ import { statePath } from './app-paths';
 export const MAX_LISTED = 20_000;
 
 /** Version control, and what editors and archivers leave about. */
-const CLUTTER = /^(\.git|\.hg|\.svn|node_modules|__MACOSX|\.DS_Store|\._.*|.*~|\..*\.(sw.|tmp))$/;
+export const CLUTTER =
+  /^(\.git|\.hg|\.svn|node_modules|__MACOSX|\.DS_Store|\._.*|.*~|\..*\.(sw.|tmp))$/;
 
 export interface TreeListing {
   /** Level by level. A name is from the top of the tree; the siblings are all that its folder holds. */

@@ -3,7 +3,7 @@ import { readdirSync, renameSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import path, { type PlatformPath } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode } from './errors';
+import { errorCode, tryOr } from './errors';
 
 const DEVICE = /^(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$)(?= *(\.|$))/i;
 const FORBIDDEN = /[<>:"/\\|?*\p{Cc}]/gu;
@@ -88,9 +88,5 @@ export function filesBelow(folder: string): string[] {
 
 /** The paths of what a folder holds: none, if it is missing or cannot be read. */
 export function entriesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).map((name) => path.join(folder, name));
-  } catch {
-    return [];
-  }
+  return tryOr([], () => readdirSync(folder).map((name) => path.join(folder, name)));
 }

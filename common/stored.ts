@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { ZodType } from 'zod';
 import { statePath } from './app-paths';
 import { sha256 } from './digest';
-import { errorCode } from './errors';
+import { errorCode, tryOr } from './errors';
 import { writeFileAtomic } from './write';
 
 /** One kind of state file. On disk it is `{"version": N, "data": ...}`. */
@@ -66,11 +66,7 @@ interface Envelope {
 
 /** 0 for a file that is missing or damaged. */
 function versionOf(file: string): number {
-  try {
-    return (JSON.parse(readFileSync(file, 'utf8')) as Envelope).version;
-  } catch {
-    return 0;
-  }
+  return tryOr(0, () => (JSON.parse(readFileSync(file, 'utf8')) as Envelope).version);
 }
 
 /** A path below the state folder of one tree, the same by whichever link the tree is reached. */

@@ -3,7 +3,6 @@ import { readFile } from 'node:fs/promises';
 import { withLineEnds } from '../common';
 import { findLab } from './catalog';
 import { labFile, maxScoreOf } from './lab';
-import { hasSolution } from './solution';
 import type { LabContent } from './types';
 
 export async function readLab(labId?: string): Promise<LabContent> {
@@ -26,7 +25,6 @@ export async function readLab(labId?: string): Promise<LabContent> {
       hints: [...sections(hintsByPart.get(part.id) ?? '', '###').values()],
     })),
     questions: [...sections(questions, '##')].map(([question, answer]) => ({ question, answer })),
-    hasSolution: hasSolution(id),
   };
 }
 

@@ -17,8 +17,6 @@ export interface LabContent {
   handout: string;
   parts: LabPart[];
   questions: InterviewQuestion[];
-  /** False where the worked solution was left out of the package. */
-  hasSolution: boolean;
 }
 
 export interface LabPart {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode, isRunning } from '../common';
+import { errorCode, isRunning, tryOr } from '../common';
 
 const HEARTBEAT_MS = 2000;
 /** Process ids are reused, so a lock that has gone quiet for this long is free as well. */
@@ -39,11 +39,9 @@ function tryToTake(file: string): boolean {
 }
 
 function isAbandoned(file: string): boolean {
-  try {
+  return tryOr(false, () => {
     if (Date.now() - fs.statSync(file).mtimeMs > ABANDONED_MS) return true;
     const owner = Number(fs.readFileSync(file, 'utf8'));
     return owner > 0 && !isRunning(owner);
-  } catch {
-    return false;
-  }
+  });
 }

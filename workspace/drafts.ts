@@ -8,6 +8,7 @@ import {
   readStored,
   sha256,
   targetOfTemporary,
+  tryOr,
   workspaceStatePath,
   writeFileDurably,
   type StoredFormat,
@@ -22,8 +23,13 @@ const FORMAT: StoredFormat<Draft | null> = {
     text: z.string(),
     format: z.object({
       encoding: z.enum([
-        ...(['utf-8', 'utf-16le', 'utf-16be'] as const),
-        ...(['gbk', 'shift_jis', 'windows-1252', 'latin1'] as const),
+        'utf-8',
+        'utf-16le',
+        'utf-16be',
+        'gbk',
+        'shift_jis',
+        'windows-1252',
+        'latin1',
       ]),
       bom: z.boolean(),
       lineEnds: z.enum(['lf', 'crlf', 'cr']),
@@ -61,19 +67,11 @@ export async function readDrafts(
     if (targetOfTemporary(path.basename(file))) await rm(file).catch(() => {});
   }
   for (const file of draftFiles(folder)) {
-    const draft = readDraft(file);
+    const draft = tryOr(null, () => readStored(file, FORMAT));
     if (draft) drafts.push(draft);
     else damagedIn = folder;
   }
   return { drafts, damagedIn };
-}
-
-function readDraft(file: string): Draft | null {
-  try {
-    return readStored(file, FORMAT);
-  } catch {
-    return null;
-  }
 }
 
 /** Those of a later release are left for it. */

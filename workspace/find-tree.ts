@@ -17,10 +17,9 @@ import { searchTrees, type SearchResult } from './tree-search';
 /** `host` says nothing about the source: this computer could not do the work, say on a full disk. */
 export type Refusal = 'missing' | 'unreadable' | 'not-xv6' | 'host';
 
-/** Trees are absolute paths. `root` is the folder that was searched: the source, or an unpacked copy. */
+/** One tree or more, by absolute path. `root` is the folder that was searched: the source, or an unpacked copy. */
 export type FoundTree =
-  | { kind: 'tree'; root: string; tree: string }
-  | { kind: 'several'; root: string; trees: string[] }
+  | { kind: 'found'; root: string; trees: string[] }
   | { kind: 'refused'; reason: Refusal; message: string; hasKernelSources?: boolean };
 
 export interface FindOptions extends UnpackOptions {
@@ -60,11 +59,11 @@ export async function findTree(source: string, options: FindOptions = {}): Promi
       const x86 = search.trees.filter((tree) => !search.riscV.includes(tree));
       const trees = x86.length > 0 && !options.everyMachine ? x86 : search.trees;
       if (trees.length > 0) {
-        if (unpackTo === undefined || packed.length === 0) return found(root, trees);
+        if (unpackTo === undefined || packed.length === 0) return { kind: 'found', root, trees };
         // This is the last thing awaited, so that a cancel cannot come too late to take it back.
         await unpack(packed, unpackTo, options);
         const moved = (tree: string): string => path.resolve(unpackTo, path.relative(root, tree));
-        return found(path.resolve(unpackTo), trees.map(moved));
+        return { kind: 'found', root: path.resolve(unpackTo), trees: trees.map(moved) };
       }
       if (search.gaveUp || search.archives.length === 0)
         return noTree(shownAs, { ...search, sawSources });
@@ -88,12 +87,6 @@ function sideBySide(archives: string[], root: string, name: string): Packed[] {
       archives.length === 1 ? '' : path.relative(root, isUnique ? stems[index] : archive);
     return { archive, into, shownAs: path.join(name, path.relative(root, archive)) };
   });
-}
-
-function found(root: string, trees: string[]): FoundTree {
-  return trees.length === 1
-    ? { kind: 'tree', root, tree: trees[0] }
-    : { kind: 'several', root, trees };
 }
 
 function noTree(shownAs: string, { port, gaveUp, sawSources }: SearchResult): FoundTree {

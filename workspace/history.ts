@@ -26,36 +26,19 @@ const ENTRY_LIMIT = 2000;
 /** A larger file is no source, and a build does not copy it. A save still does. */
 const BUILD_FILE_BYTES = 2 ** 20;
 
-interface Stored {
-  time: number;
-  reason: HistoryReason;
-  /** Pairs of a path and its text's hash. */
-  files: [string, string][];
-  /** For `renamed`, the path that its one file had before. */
-  from?: string;
-}
-
-const FORMAT: StoredFormat<Stored | null> = {
-  version: 1,
-  schema: z.object({
-    time: z.number(),
-    reason: z.enum([
-      'saved',
-      'found',
-      'discarded',
-      'deleted',
-      'renamed',
-      'build',
-      'built',
-      'failed',
-    ]),
-    files: z.array(z.tuple([z.string(), z.string().regex(/^[\da-f]+$/)])).min(1),
-    from: z.string().optional(),
-  }),
-  initial: () => null,
-};
-
 const BUILD_REASONS: HistoryReason[] = ['build', 'built', 'failed'];
+
+const schema = z.object({
+  time: z.number(),
+  reason: z.enum(['saved', 'found', 'discarded', 'deleted', 'renamed', ...BUILD_REASONS]),
+  /** Pairs of a path and its text's hash. */
+  files: z.array(z.tuple([z.string(), z.string().regex(/^[\da-f]+$/)])).min(1),
+  /** For `renamed`, the path that its one file had before. */
+  from: z.string().optional(),
+});
+type Stored = z.output<typeof schema>;
+
+const FORMAT: StoredFormat<Stored | null> = { version: 1, schema, initial: () => null };
 
 export class History {
   private readonly folder: string;

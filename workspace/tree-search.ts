@@ -35,8 +35,8 @@ interface Folder {
   path: string;
   /** The real names of its files, by their names in lower case. */
   files: Map<string, string>;
-  /** Those of them that are not plain files. A student's link could lead to another's archive. */
-  links: Set<string>;
+  /** The paths of its archives, but for links: a student's could lead to another's. */
+  archives: string[];
   children: Folder[];
 }
 
@@ -45,17 +45,16 @@ export async function searchTrees(root: string, depth: number): Promise<SearchRe
   // One level more, for a tree that keeps its sources in kernel/ and user/.
   const { top, gaveUp } = await readFolders(root, depth + 1);
   let trees = treesIn(top, depth);
-  const port = Object.entries(PORTS).find(([, signs]) => count(withDescendants(top), signs))?.[0];
+  const all = withDescendants(top);
+  const port = Object.entries(PORTS).find(([, signs]) => count(all, signs))?.[0];
   // The last resort, for a tree that has lost or renamed most of its sources.
   if (trees.length === 0 && !port && makesKernel(top)) trees = [top];
   return {
     trees: trees.map((tree) => tree.path),
     port,
     riscV: trees.filter(isRiscV).map((tree) => tree.path),
-    archives: archivesIn(top, depth),
-    sawSources: withDescendants(top).some(
-      (folder) => holdsKernel([folder]) && !hasMakefile(folder),
-    ),
+    archives: all.flatMap((folder) => folder.archives),
+    sawSources: all.some((folder) => holdsKernel([folder]) && !hasMakefile(folder)),
     gaveUp,
   };
 }
@@ -63,7 +62,7 @@ export async function searchTrees(root: string, depth: number): Promise<SearchRe
 const newFolder = (path: string): Folder => ({
   path,
   files: new Map(),
-  links: new Set(),
+  archives: [],
   children: [],
 });
 
@@ -81,7 +80,8 @@ async function readFolders(root: string, depth: number): Promise<{ top: Folder; 
     for (const entry of entries) {
       if (!entry.isDirectory()) {
         folder.files.set(entry.name.toLowerCase(), entry.name);
-        if (!entry.isFile()) folder.links.add(entry.name);
+        if (level < depth && entry.isFile() && isArchiveName(entry.name) && entry.name[0] !== '.')
+          folder.archives.push(path.join(folder.path, entry.name));
       } else if (level < depth && !SKIPPED_FOLDERS.test(entry.name)) {
         const child = newFolder(path.join(folder.path, entry.name));
         folder.children.push(child);
@@ -105,15 +105,6 @@ function treesIn(folder: Folder, depth: number): Folder[] {
   // Several kernels side by side are a tree with a backup in it, or a class with a teacher's Makefile.
   const kernels = folder.children.filter((child) => holdsKernel(withDescendants(child)));
   return kernels.length < 2 || makesKernel(folder) ? [folder] : below;
-}
-
-function archivesIn(folder: Folder, depth: number): string[] {
-  const names = [...folder.files.values()].filter((name) => isArchiveName(name) && name[0] !== '.');
-  const below = depth > 0 ? folder.children.flatMap((child) => archivesIn(child, depth - 1)) : [];
-  return [
-    ...names.filter((name) => !folder.links.has(name)).map((name) => path.join(folder.path, name)),
-    ...below,
-  ];
 }
 
 /** Whether the folder has a Makefile that speaks of what xv6's own make. */

@@ -165,14 +165,10 @@ function onPassedOver({ shownAs }: Submission, others: Submission[]): void {
 
 /** Whether `--tree` picks among the argument's own trees, and not among those of each of its students. */
 function isChoiceWithin(found: FoundTree, wanted: string): boolean {
-  if (found.kind !== 'several') return false;
+  if (found.kind === 'refused' || found.trees.length === 1) return false;
   const ending = path.sep + path.normalize(wanted).replace(/[/\\]$/, '');
-  return !!chosen(found, wanted) || !found.trees.some((tree) => tree.endsWith(ending));
-}
-
-function chosen(found: FoundTree, wanted: string): string | undefined {
-  if (found.kind !== 'several') return undefined;
-  return found.trees.find((tree) => tree === path.resolve(found.root, wanted));
+  const { root, trees } = found;
+  return trees.includes(path.resolve(root, wanted)) || !trees.some((tree) => tree.endsWith(ending));
 }
 
 /** Each tree of a submission that holds several is an entry of its own. */
@@ -187,13 +183,13 @@ async function entriesIn(
   if (found.kind === 'refused' && found.reason === 'host')
     return [{ folder, status: 'fault', message: faultMessage(found.message) }];
   if (found.kind === 'refused') return unusable(found.message);
-  if (found.kind === 'tree') return [{ folder, tree: found.tree }];
+  if (found.trees.length === 1) return [{ folder, tree: found.trees[0] }];
 
   const nameOf = (tree: string): string => path.relative(found.root, tree) || '.';
   const names = found.trees.map(nameOf).join(', ');
   if (wanted !== undefined) {
-    const tree = chosen(found, wanted);
-    return tree
+    const tree = path.resolve(found.root, wanted);
+    return found.trees.includes(tree)
       ? [{ folder, tree }]
       : unusable(`${folder} has no tree at ${wanted}. It has: ${names}.`);
   }

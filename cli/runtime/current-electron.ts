@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { filesBelow } from '../../common';
+import { filesBelow, tryOr } from '../../common';
 import { SetupError } from '../messages';
 
 /** A download that has begun is worth waiting for through a bad patch. */
@@ -58,10 +58,6 @@ export async function installCurrentElectron(
 }
 
 function bytesIn(folder: string): number {
-  try {
-    return filesBelow(folder).reduce((sum, file) => sum + statSync(file).size, 0);
-  } catch {
-    // Not made yet, or moved while being counted.
-    return 0;
-  }
+  // Not made yet, or moved while being counted.
+  return tryOr(0, () => filesBelow(folder).reduce((sum, file) => sum + statSync(file).size, 0));
 }

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { isPackaged, shippedPath } from '../../common';
+import { isPackaged, shippedPath, tryOr } from '../../common';
 import { notice, SetupError, step } from '../messages';
 import { findCurrentElectron, installCurrentElectron } from './current-electron';
 import {
@@ -75,11 +75,9 @@ export async function ensureElectron(
 
 /** Where xv6 Lab is itself in a node_modules, npm puts its dependency beside it. */
 function findElectronPackage(): string {
-  try {
-    return path.dirname(createRequire(shippedPath('package.json')).resolve('electron/install.js'));
-  } catch {
-    return shippedPath('node_modules', 'electron');
-  }
+  return tryOr(shippedPath('node_modules', 'electron'), () =>
+    path.dirname(createRequire(shippedPath('package.json')).resolve('electron/install.js')),
+  );
 }
 
 async function registryRuntime(): Promise<ElectronRuntime> {

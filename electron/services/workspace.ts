@@ -88,11 +88,11 @@ async function open(window: AppWindow, source: string): Promise<TreeChoice> {
     if (!found) return null;
   }
   if (found.kind === 'refused') throw new Error(found.message);
-  if (found.kind === 'tree') {
-    show(window, found.tree);
+  const { root, trees } = found;
+  if (trees.length === 1) {
+    show(window, trees[0]);
     return null;
   }
-  const { root, trees } = found;
   window.offeredTrees = trees;
   return { folder: path.basename(root), trees: trees.map((tree) => path.relative(root, tree)) };
 }

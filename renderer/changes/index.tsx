@@ -119,13 +119,15 @@ async function revert(path: string): Promise<void> {
 }
 
 /** The inside of a list's row. */
+const COLOURS = { added: 'success', modified: 'severity-warning', deleted: 'severity-error' };
+
 export function ChangeRow({ path, status }: FileChange) {
   return (
     <>
       <FileIcon path={path} />
       <span className={`truncate fill name-${status}`}>{path}</span>
       <span
-        className={`change-letter change-${status}`}
+        className={`change-letter ${COLOURS[status]}`}
         title={status}
         data-letter={status[0].toUpperCase()}
       />

@@ -1,5 +1,6 @@
 /** The open files, and whether their text is saved. saving.ts has their dealings with the disk. */
 import { sharedEnds } from '../../electron/contract/text-change';
+import type { Problem } from '../../toolchain/types';
 import type { FileFormat, TextFile } from '../../workspace/types';
 import { createSignal, createStore, main } from '../core';
 import { monaco } from './monaco';
@@ -162,15 +163,46 @@ export function replaceText({ model }: Document, text: string): void {
   model.pushStackElement();
 }
 
+type Finding = Pick<Problem, 'severity' | 'message' | 'file' | 'line' | 'column'> & {
+  source?: string;
+};
+
 /** Underlines what `store` holds in every file that is open, or is opened later. */
 export function showMarkers(
   owner: string,
   store: { subscribe(listener: () => void): unknown },
-  markersOf: (document: Document) => monaco.editor.IMarkerData[],
+  findings: () => Finding[],
 ): void {
-  const mark = (each: Document) =>
-    monaco.editor.setModelMarkers(each.model, owner, markersOf(each));
+  function mark({ path, model }: Document): void {
+    const own = findings().filter(({ file, line }) => file === path && line !== null);
+    monaco.editor.setModelMarkers(
+      model,
+      owner,
+      own.map((each) => markerFor(each, model)),
+    );
+  }
   const markAll = () => useDocuments.getState().documents.forEach(mark);
   store.subscribe(markAll);
   useDocuments.subscribe((now, before) => now.documents !== before.documents && markAll());
+}
+
+/** Under the word at its column, or else under its whole line. */
+function markerFor(
+  { line, column, severity, message, source }: Finding,
+  model: monaco.editor.ITextModel,
+) {
+  const at = model.validatePosition({ lineNumber: line ?? 1, column: column ?? 1 });
+  const { lineNumber } = at;
+  const word = model.getWordAtPosition(at);
+  const [startColumn, endColumn] =
+    column === null
+      ? [model.getLineFirstNonWhitespaceColumn(lineNumber), model.getLineMaxColumn(lineNumber)]
+      : [word?.startColumn ?? at.column, word?.endColumn ?? at.column + 1];
+  const range = new monaco.Range(lineNumber, startColumn, lineNumber, endColumn);
+  return {
+    ...range,
+    message,
+    source,
+    severity: monaco.MarkerSeverity[severity === 'error' ? 'Error' : 'Warning'],
+  };
 }

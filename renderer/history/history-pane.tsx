@@ -28,7 +28,7 @@ const REASONS: Record<HistoryReason, { title: string; icon: string; className?: 
   deleted: { title: 'Deleted', icon: 'trash' },
   renamed: { title: 'Renamed', icon: 'edit' },
   build: { title: 'Build', icon: 'tools' },
-  built: { title: 'Build', icon: 'pass', className: 'change-added' },
+  built: { title: 'Build', icon: 'pass', className: 'success' },
   failed: { title: 'Failed build', icon: 'error', className: 'severity-error' },
 };
 

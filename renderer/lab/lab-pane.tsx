@@ -1,6 +1,6 @@
 import type { LabContent } from '../../labs/types';
 import { builder, useQuery } from '../core';
-import { EmptyState, TabList } from '../ui';
+import { EmptyState, TabButton, TabList } from '../ui';
 import { Results } from './results';
 import { ScoreHeader } from './score';
 import { SECTIONS, useLabWork, type Section } from './store';
@@ -16,15 +16,13 @@ export function LabPane() {
       <ScoreHeader />
       <TabList className="view-tabs lab-tabs" aria-label="Sections of the lab">
         {SECTIONS.map((section) => (
-          <button
+          <TabButton
             key={section}
-            role="tab"
-            aria-selected={section === front}
-            tabIndex={section === front ? 0 : -1}
+            selected={section === front}
             onClick={() => useLabWork.setState({ section })}
           >
             {section}
-          </button>
+          </TabButton>
         ))}
       </TabList>
       {!content && <EmptyState icon="loading">Reading the lab.</EmptyState>}

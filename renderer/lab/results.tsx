@@ -17,7 +17,7 @@ export function Results({ parts }: { parts: LabPart[] }) {
   return (
     <>
       {trouble && (
-        <p role="alert" className="lab-trouble selectable">
+        <p role="alert" className="lab-trouble wrapping selectable">
           {trouble}
         </p>
       )}
@@ -50,7 +50,7 @@ function Part({ part, result, firstFailure }: PartProps) {
     <section className="lab-part" aria-label={partTitle(part)}>
       <h3>
         <span className="fill">{partTitle(part)}</span>
-        <span className={`lab-points ${isFull ? 'lab-passed' : ''}`}>
+        <span className={`lab-points ${isFull ? 'success' : ''}`}>
           {result?.score ?? '–'}/{part.maxScore}
         </span>
       </h3>
@@ -84,7 +84,7 @@ function Part({ part, result, firstFailure }: PartProps) {
 
 function CheckLine({ check: { title, passed, points, failure } }: { check: CheckResult }) {
   const [icon, className, label] = passed
-    ? ['pass', 'lab-passed', 'Passed']
+    ? ['pass', 'success', 'Passed']
     : failure
       ? ['error', 'severity-error', 'Failed']
       : ['circle-slash', 'muted', 'Not run'];
@@ -107,7 +107,7 @@ function FailureFacts({ check }: { check: CheckResult }) {
   const facts = { Did: did, Expected: expected, Saw: happened, Hint: hint };
   return (
     <div className="lab-failure">
-      <dl className="facts selectable">
+      <dl className="facts wrapping selectable">
         {Object.entries(facts).map(
           ([name, text]) => text && [<dt key={name}>{name}</dt>, <dd key={`${name}=`}>{text}</dd>],
         )}

@@ -74,7 +74,7 @@ export function ScoreHeader() {
         </CommandButton>
       </div>
       <progress
-        className={isFull && !check && !doubt ? 'lab-passed' : ''}
+        className={isFull && !check && !doubt ? 'success' : ''}
         aria-label={check ? 'Check progress' : 'Share of the points'}
         value={check ? (step?.done ?? 0) : (lastCheck?.score ?? 0)}
         max={(check ? step?.total : lastCheck?.maxScore) ?? 1}

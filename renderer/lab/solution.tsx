@@ -1,24 +1,18 @@
 /** The worked solution. Where it is not shipped, nothing here shows. */
-import { useEffect } from 'react';
 import type { SolutionFile } from '../../labs/types';
-import { attempt, createStore, main } from '../core';
+import { attempt, createStore, main, useQuery } from '../core';
 import { openDiff } from '../editor';
 import { ask, Button, Choice, FileIcon } from '../ui';
 
 /** `files` is set once the student has said yes, until the window closes. */
-const useSolution = createStore({ isShipped: false, files: null as SolutionFile[] | null });
+const useSolution = createStore({ files: null as SolutionFile[] | null });
 
-function useIsShipped(): boolean {
-  useEffect(() => {
-    attempt(async () => useSolution.setState({ isShipped: await main.solution.isShipped() }));
-  }, []);
-  return useSolution((state) => state.isShipped);
-}
+const askIsShipped = () => main.solution.isShipped();
 
 /** For the welcome screen. */
 export function SolvedChoice() {
   return (
-    useIsShipped() && (
+    useQuery(askIsShipped) && (
       <Choice
         icon="mortar-board"
         title="Worked solution"
@@ -32,7 +26,7 @@ export function SolvedChoice() {
 /** For the Lab pane: a button, and after the confirmation the files that the solution changes. */
 export function SolutionFiles() {
   const files = useSolution((state) => state.files);
-  if (!useIsShipped()) return null;
+  if (!useQuery(askIsShipped)) return null;
   return (
     <section className="lab-part" aria-label="Worked solution">
       <h3>Worked solution</h3>

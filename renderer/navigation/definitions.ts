@@ -17,12 +17,7 @@ export async function goToDefinition(place: Place): Promise<void> {
   // The answer is slow during a build, and the user may have gone on without it.
   if (isTyping(asked)) return;
   if (found.length === 1) return goTo(found[0]);
-  if (found.length === 0) {
-    const message = word
-      ? `No definition of ${word} was found.`
-      : 'Put the cursor on a name first.';
-    return notify({ severity: 'info', message });
-  }
+  if (found.length === 0) return sayNone(word && `No definition of ${word} was found.`);
   const title = `Definitions of ${word}`;
   return quickPick([
     { prefix: '', title, empty: 'None matches.', load: () => found.map(symbolItem) },
@@ -56,4 +51,9 @@ export function followModifiedClicks(): void {
     const isClick = event.event.leftButton && editor.getSelection()?.isEmpty();
     if (place && isClick) attempt(() => goToDefinition(place));
   });
+}
+
+/** There is no message where the cursor was on no word. */
+export function sayNone(message: string | undefined): void {
+  notify({ severity: 'info', message: message || 'Put the cursor on a name first.' });
 }

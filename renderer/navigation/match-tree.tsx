@@ -106,7 +106,7 @@ export function MatchTree({ label, files, open = selectMatch, actions, onKey }: 
             {row.match ? (
               <>
                 <MatchText {...row.match} />
-                <span className="match-line muted">{row.match.line}</span>
+                <span className="row-detail muted">{row.match.line}</span>
               </>
             ) : (
               <FileText file={row.file} isOpen={!collapsed.has(row.file.path)} />

@@ -5,14 +5,13 @@ import {
   createStore,
   isTyping,
   keyLabel,
-  notify,
   offerView,
   showView,
   thisMoment,
 } from '../core';
 import { FollowedPlace, latestRevision, unsavedTexts, useRevisions } from '../editor';
 import { EmptyState } from '../ui';
-import { wordAt } from './definitions';
+import { sayNone, wordAt } from './definitions';
 import { countMatches, MatchTree } from './match-tree';
 
 interface Reference {
@@ -26,12 +25,7 @@ export async function findReferences(place: Place): Promise<void> {
   const word = wordAt(place);
   const [moment, since] = [thisMoment(), latestRevision()];
   const files = await builder.code.references(place, unsavedTexts());
-  if (files.length === 0) {
-    const message = word
-      ? `No references to ${word} were found.`
-      : 'Put the cursor on a name first.';
-    return notify({ severity: 'info', message });
-  }
+  if (files.length === 0) return sayNone(word && `No references to ${word} were found.`);
   const found = files.flatMap(({ path: file, matches }) =>
     matches.map((match) => ({
       match,

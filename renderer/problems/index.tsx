@@ -1,9 +1,8 @@
-import { monaco, openFile, showMarkers, type Document } from '../editor';
+import { openFile, showMarkers } from '../editor';
 import { attempt, count, showView, type Feature } from '../core';
 import { EmptyState, Icon } from '../ui';
 import './problems.css';
 import { followProblems, useProblems, type ListedProblem } from './store';
-import type { Problem } from '../../toolchain/types';
 
 export { filesToCheck, setBuildProblems, setCheckedProblems, useProblems } from './store';
 
@@ -24,7 +23,7 @@ export const problems: Feature = {
   barItems: [{ id: 'problems', bar: 'status', align: 'left', Component: ProblemCounts }],
   start() {
     followProblems();
-    showMarkers('build', useProblems, markersOf);
+    showMarkers('build', useProblems, () => useProblems.getState().problems);
   },
 };
 
@@ -87,29 +86,4 @@ function ProblemCounts() {
       <span className="spoken-only">{label}</span>
     </button>
   );
-}
-
-function markersOf({ path, model }: Document): monaco.editor.IMarkerData[] {
-  return useProblems
-    .getState()
-    .problems.filter(({ file, line }) => file === path && line !== null)
-    .map((problem) => ({
-      ...rangeOf(problem, model),
-      message: problem.message,
-      severity: monaco.MarkerSeverity[problem.severity === 'error' ? 'Error' : 'Warning'],
-    }));
-}
-
-/** The word at the problem's column, or the whole line if it has none. */
-function rangeOf({ line, column }: Problem, model: monaco.editor.ITextModel): monaco.IRange {
-  const at = model.validatePosition({ lineNumber: line ?? 1, column: column ?? 1 });
-  const word = model.getWordAtPosition(at);
-  const [startColumn, endColumn] =
-    column === null
-      ? [
-          model.getLineFirstNonWhitespaceColumn(at.lineNumber),
-          model.getLineMaxColumn(at.lineNumber),
-        ]
-      : [word?.startColumn ?? at.column, word?.endColumn ?? at.column + 1];
-  return { startLineNumber: at.lineNumber, endLineNumber: at.lineNumber, startColumn, endColumn };
 }

@@ -130,6 +130,11 @@ export function TabList(props: ComponentProps<'div'>) {
   );
 }
 
+/** Only the chosen tab of a list is a stop for the Tab key. */
+export function TabButton({ selected, ...rest }: ComponentProps<'button'> & { selected: boolean }) {
+  return <button role="tab" aria-selected={selected} tabIndex={selected ? 0 : -1} {...rest} />;
+}
+
 function moveBetweenTabs(event: KeyboardEvent<HTMLElement>): void {
   if (!(event.key in STEPS)) return;
   const tabs = [...event.currentTarget.querySelectorAll<HTMLElement>('[role=tab]')];

@@ -1,6 +1,6 @@
-import type { Wiring, WiringGap } from '../../labs/types';
+import type { Wiring } from '../../labs/types';
 import { afterPause, builder, createStore, messageOf, onMain } from '../core';
-import { monaco, onTextChange, showMarkers, unsavedTexts, type Document } from '../editor';
+import { onTextChange, showMarkers, unsavedTexts } from '../editor';
 
 const PAUSE_MILLISECONDS = 400;
 const MATTERS = /\.([chs]|mk)$|makefile$/i;
@@ -12,7 +12,7 @@ export const useWiring = createStore({
 
 /** Keeps the wiring up to date with the editor's text, saved or not, and with the disk. */
 export function followWiring(): void {
-  showMarkers('wiring', useWiring, markersOf);
+  showMarkers('wiring', useWiring, findings);
   onTextChange((path) => MATTERS.test(path) && refreshSoon());
   onMain('files.changed', refreshSoon);
   refreshSoon();
@@ -26,21 +26,12 @@ const refreshSoon = afterPause(PAUSE_MILLISECONDS, async (isLatest) => {
   if (isLatest()) useWiring.setState(answer);
 });
 
-function markersOf({ path, model }: Document): monaco.editor.IMarkerData[] {
+function findings() {
   const gaps = useWiring.getState().wiring?.gaps ?? [];
-  return gaps
-    .filter(({ file, line }) => file === path && line <= model.getLineCount())
-    .map((gap) => markerOf(gap, model));
-}
-
-function markerOf(gap: WiringGap, model: monaco.editor.ITextModel): monaco.editor.IMarkerData {
-  return {
-    startLineNumber: gap.line,
-    endLineNumber: gap.line,
-    startColumn: model.getLineFirstNonWhitespaceColumn(gap.line) || 1,
-    endColumn: model.getLineMaxColumn(gap.line),
-    severity: monaco.MarkerSeverity.Warning,
+  return gaps.map((gap) => ({
+    ...gap,
+    severity: 'warning' as const,
+    column: null,
     source: 'Wiring',
-    message: gap.message,
-  };
+  }));
 }

@@ -13,7 +13,7 @@ import {
   useTabs,
   type Tab,
 } from '../core';
-import { ErrorBoundary, Icon, TabList } from '../ui';
+import { ErrorBoundary, Icon, TabButton, TabList } from '../ui';
 
 const HINTED_COMMANDS = ['build.run', 'palette.files', 'palette.commands', 'view.console'];
 
@@ -60,14 +60,12 @@ function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
   const [isDropTarget, setDropTarget] = useState(false);
   const close = () => attempt(() => closeTab(tab));
   return (
-    <button
+    <TabButton
       ref={ref}
-      role="tab"
       className={`${dirty ? 'dirty' : ''} ${isDropTarget ? 'drop-target' : ''}`}
       title={tab.input}
       aria-label={dirty ? `${tab.title}, unsaved` : tab.title}
-      aria-selected={active}
-      tabIndex={active ? 0 : -1}
+      selected={active}
       onClick={() => openTab(tab)}
       onAuxClick={(event) => event.button === 1 && close()}
       onKeyDown={(event) => event.key === 'Delete' && close()}
@@ -105,7 +103,7 @@ function EditorTab({ tab, active }: { tab: Tab; active: boolean }) {
         <Icon name="close" />
         <Icon name="circle-filled" />
       </span>
-    </button>
+    </TabButton>
   );
 }
 

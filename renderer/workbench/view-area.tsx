@@ -10,7 +10,7 @@ import {
   type Area,
   type View,
 } from '../core';
-import { ErrorBoundary, Icon, TabList } from '../ui';
+import { ErrorBoundary, Icon, TabButton, TabList } from '../ui';
 
 export function ViewArea({ area }: { area: Area }) {
   const open = useLayout((layout) => layout[area].open);
@@ -25,17 +25,15 @@ export function ViewArea({ area }: { area: Area }) {
         ) : (
           <TabList className="view-tabs" aria-label={`Views in the ${area} panel`}>
             {views.map((view) => (
-              <button
+              <TabButton
                 key={view.id}
-                role="tab"
                 data-shows={view.id}
-                aria-selected={view === front}
-                tabIndex={view === front ? 0 : -1}
+                selected={view === front}
                 onClick={() => showView(view.id, { focus: true })}
               >
                 {view.title}
                 <Badge count={view.badge} />
-              </button>
+              </TabButton>
             ))}
           </TabList>
         )}

@@ -40,7 +40,7 @@ test('the zip has the sources and nothing that was built, and opens as a tree', 
   expect(files).toEqual(Object.keys({ ...readStarter(), ...kept }).sort());
   expect(changed).toBeNull();
   expect(Object.keys(unzip(zip))).toEqual(files.map((name) => `xv6/${name}`));
-  expect(await findTree(zip)).toMatchObject({ kind: 'tree' });
+  expect(await findTree(zip)).toMatchObject({ kind: 'found' });
 });
 
 test('the diff leads from the starter to what was handed in', async () => {

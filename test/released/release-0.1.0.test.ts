@@ -31,8 +31,8 @@ async function releasedWorkspace() {
   const found = await findTree(sample('hand-in.zip'), {
     unpackTo: path.join(tempFolder(), 'lab1'),
   });
-  if (found.kind !== 'tree') throw new Error(JSON.stringify(found));
-  const { tree } = found;
+  if (found.kind !== 'found') throw new Error(JSON.stringify(found));
+  const [tree] = found.trees;
   const home = tempFolder();
   vi.stubEnv('XV6LAB_HOME', home);
   onTestFinished(() => void vi.unstubAllEnvs());

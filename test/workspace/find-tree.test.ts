@@ -23,7 +23,7 @@ const riscV = (folder: string) => ({
 describe('in a folder', () => {
   it('finds the starter', async () => {
     const tree = starterCopy();
-    expect(await findTree(tree)).toEqual({ kind: 'tree', root: tree, tree });
+    expect(await findTree(tree)).toEqual({ kind: 'found', root: tree, trees: [tree] });
   });
 
   it.each([
@@ -47,20 +47,24 @@ describe('in a folder', () => {
     ],
   ])('finds %s', async (_, contents, expected) => {
     const root = tempFolder(contents);
-    expect(await findTree(root)).toEqual({ kind: 'tree', root, tree: path.join(root, expected) });
+    expect(await findTree(root)).toEqual({
+      kind: 'found',
+      root,
+      trees: [path.join(root, expected)],
+    });
   });
 
   it('takes an x86 tree before a RISC-V one, unless it is asked for both', async () => {
     const root = tempFolder({ ...riscV('a'), ...flat('b') });
     const trees = [path.join(root, 'a'), path.join(root, 'b')];
-    expect(await findTree(root)).toMatchObject({ tree: trees[1] });
+    expect(await findTree(root)).toMatchObject({ trees: [trees[1]] });
     expect(await findTree(root, { everyMachine: true })).toMatchObject({ trees });
   });
 
   it('lists several trees', async () => {
     const root = tempFolder({ ...flat('lab2'), ...split('lab1/xv6') });
     const trees = [path.join(root, 'lab1', 'xv6'), path.join(root, 'lab2')];
-    expect(await findTree(root)).toEqual({ kind: 'several', root, trees });
+    expect(await findTree(root)).toEqual({ kind: 'found', root, trees });
   });
 
   it.each([
@@ -96,7 +100,7 @@ describe('in a .zip', () => {
   it('finds the tree, in the same place each time', async () => {
     const archive = zipFile(flat('repo-main/labs/xv6'));
     const found = await findTree(archive);
-    expect(found).toMatchObject({ kind: 'tree', tree: expect.stringMatching(/labs.xv6$/) });
+    expect(found).toMatchObject({ kind: 'found', trees: [expect.stringMatching(/labs.xv6$/)] });
     expect(await findTree(archive)).toEqual(found);
   });
 
@@ -106,7 +110,7 @@ describe('in a .zip', () => {
     expect(notes).toMatchObject({ reason: 'not-xv6' });
     expect(existsSync(unpackTo)).toBe(false);
     const found = await findTree(zipFile(flat('xv6')), { unpackTo });
-    expect(found).toMatchObject({ tree: path.join(unpackTo, 'xv6') });
+    expect(found).toMatchObject({ trees: [path.join(unpackTo, 'xv6')] });
   });
 
   it.each([

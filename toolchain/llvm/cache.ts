@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { digest, statePath, writeFileAtomic } from '../../common';
+import { digest, entriesIn, statePath, tryOr, writeFileAtomic } from '../../common';
 import { LIMITS, MEGABYTE } from '../sandbox/limits';
 
 export interface CacheEntry {
@@ -26,7 +26,7 @@ export class ObjectCache {
   ) {}
 
   get(key: string): CacheEntry | undefined {
-    try {
+    return tryOr(undefined, () => {
       const stored = fs.readFileSync(this.file(key));
       const body = stored.subarray(CHECKSUM_LENGTH);
       if (stored.toString('latin1', 0, CHECKSUM_LENGTH) !== digest(body)) return undefined;
@@ -36,9 +36,7 @@ export class ObjectCache {
         messages: body.toString('utf8', 4, outputStart),
         output: body.subarray(outputStart),
       };
-    } catch {
-      return undefined;
-    }
+    });
   }
 
   put(key: string, { output, messages }: CacheEntry): void {
@@ -64,14 +62,9 @@ export class ObjectCache {
   }
 
   private async trimShard(shard: string): Promise<void> {
-    const files = (await fs.promises.readdir(shard)).map((name) => path.join(shard, name));
+    const withStats = async (file: string) => [{ file, stats: await fs.promises.stat(file) }];
     const found = await Promise.all(
-      files.map((file) =>
-        fs.promises.stat(file).then(
-          (stats) => [{ file, stats }],
-          () => [],
-        ),
-      ),
+      entriesIn(shard).map((file) => withStats(file).catch(() => [])),
     );
     let bytes = 0;
     for (const { file, stats } of found.flat().sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs)) {

@@ -1,7 +1,7 @@
 /** Runs the bundled clang and LLD, within their limits. */
 import fs from 'node:fs';
 import path from 'node:path';
-import { digest, filesBelow, reasonFor, shippedPath } from '../../common';
+import { digest, entriesIn, filesBelow, reasonFor, shippedPath, tryOr } from '../../common';
 import { LIMITS, MEGABYTE } from '../sandbox/limits';
 import { HostTrouble, overtime, Refusal } from '../sandbox/problems';
 import { statOf } from '../sandbox/sandbox';
@@ -123,10 +123,7 @@ async function supervise(run: LlvmRun, stderr: string): Promise<Ending> {
 
 /** The whole folder counts, since LLD writes under a temporary name beside its output. */
 function excessOfFiles({ outputFile, furtherOutputs = [] }: LlvmRun): string | null {
-  const folder = path.dirname(outputFile);
-  const beside = statOf(folder)
-    ? fs.readdirSync(folder).map((name) => path.join(folder, name))
-    : [];
+  const beside = entriesIn(path.dirname(outputFile));
   const megabytes = LIMITS.compilerOutputMegabytes;
   const isTooLarge = (file: string): boolean => (statOf(file)?.size ?? 0) > megabytes * MEGABYTE;
   return [...beside, ...furtherOutputs].some(isTooLarge) ? `wrote more than ${megabytes} MB` : null;
@@ -134,7 +131,7 @@ function excessOfFiles({ outputFile, furtherOutputs = [] }: LlvmRun): string | n
 
 /** A process's CPU time and resident memory. Both are zero where the system does not tell. */
 function usageOf(pid: number | undefined): { seconds: number; megabytes: number } {
-  try {
+  return tryOr({ seconds: 0, megabytes: 0 }, () => {
     const read = (name: string): string => fs.readFileSync(`/proc/${pid}/${name}`, 'utf8');
     // utime and stime, in hundredths of a second: see proc_pid_stat(5).
     const [user, system] = read('stat')
@@ -144,9 +141,7 @@ function usageOf(pid: number | undefined): { seconds: number; megabytes: number 
       .map(Number);
     const kilobytes = Number(/VmRSS:\s*(\d+)/.exec(read('status'))?.[1] ?? 0);
     return { seconds: (user + system) / 100, megabytes: kilobytes / 1024 };
-  } catch {
-    return { seconds: 0, megabytes: 0 };
-  }
+  });
 }
 
 function once<T>(compute: () => T): () => T {

@@ -64,7 +64,7 @@ export class Builder {
     } finally {
       const reached = this.findings.slice(0, (scheduler.failure?.order ?? Infinity) + 1);
       for (const problem of reached.flat()) {
-        if (!optional || problem.severity === 'warning') project.problems.add(problem);
+        if (!optional || problem.severity === 'warning') project.request.problems.add(problem);
       }
     }
   }

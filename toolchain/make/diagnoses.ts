@@ -17,6 +17,7 @@ export interface SourceLine {
 export interface Need {
   name: string;
   place: Place | null;
+  /** Asked for by a pattern, so no line spells out its name. */
   implicit?: boolean;
 }
 

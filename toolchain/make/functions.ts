@@ -4,7 +4,6 @@ import { problemAt } from '../sandbox/problems';
 import { checkTextLength } from '../shell/budget';
 import { DISK_STEPS, glob } from '../shell/glob';
 import { readFile, writeFile } from '../shell/streams';
-import { ToolError } from '../shell/tool';
 import type { Expander } from './expander';
 import { shellFunction } from './shell-function';
 import { wordsOf } from './text';
@@ -99,8 +98,7 @@ const file = effect(([request, text], context) => {
   const [, mode, name] =
     /^(>>|>|<)\s*(\S.*)/.exec(request.trim()) ??
     context.fail('$(file) needs >, >> or < and a name');
-  const access = { cwd, sandbox: session.sandbox, budget: session.budget };
-  try {
+  return context.project.onFiles(context, (access) => {
     if (mode === '<') {
       const size = session.sandbox.stat(cwd, name)?.size;
       checkTextLength(size ?? 0);
@@ -109,17 +107,14 @@ const file = effect(([request, text], context) => {
     const content = text === undefined ? '' : text.replace(/\n?$/, '\n');
     writeFile(access, name, Buffer.from(content), mode === '>>');
     session.files.forget();
-  } catch (error) {
-    if (error instanceof ToolError) context.fail(error.message);
-    throw error;
-  }
+  });
 });
 
-const info = effect(([text], { project }) => project.stdout.write(`${text}\n`));
+const info = effect(([text], { project }) => project.request.stdout.write(`${text}\n`));
 
 const warning = effect(([text], { project, place }) => {
-  project.stderr.write(`${place ? `${place.file}:${place.line}` : 'make'}: ${text}\n`);
-  project.problems.add(problemAt('warning', text, place));
+  project.request.stderr.write(`${place ? `${place.file}:${place.line}` : 'make'}: ${text}\n`);
+  project.request.problems.add(problemAt('warning', text, place));
 });
 
 const flavor: Run = ([name], { scope }) => {

@@ -1,21 +1,16 @@
 /** Finds the rule that makes a target: explicit, implicit or through a chain of implicit ones. */
+import type { Need } from './diagnoses';
 import type { Place } from './errors';
 import type { Project } from './project';
+import { automaticVariables } from './recipe';
 import { splitPrerequisites } from './rule-reader';
 import { isGenerated, type RecipeLine, type Rule, type TargetRule } from './rules';
-import { fileOf, fillPattern, folderOf, isPattern, matchPattern, suffixOf } from './text';
+import { fillPattern, folderOf, isPattern, matchPattern, suffixOf } from './text';
 import type { Scope } from './variables';
 
 const MAX_CHAIN = 6;
 
-export interface Prerequisite {
-  name: string;
-  orderOnly: boolean;
-  /** The rule that asks for it. */
-  place: Place | null;
-  /** Asked for by a pattern, so no line spells out its name. */
-  implicit: boolean;
-}
+export type Prerequisite = Need & { orderOnly: boolean };
 
 export interface Plan {
   prerequisites: Prerequisite[];
@@ -122,15 +117,14 @@ export class Planner {
     const { place, deferred } = rule;
     let lists = [rule.prerequisites, rule.orderOnly];
     if (deferred !== null) {
-      const automatic = { '@': target, '@D': folderOf(target).slice(0, -1) || '.' };
-      const values = Object.entries({ ...automatic, '@F': fileOf(target), '*': stem ?? '' });
+      const values = automaticVariables({ '@': [target], '*': stem === null ? [] : [stem] });
       const text = stem === null ? deferred : deferred.replaceAll('%', '$*');
       lists = splitPrerequisites(
         await this.project.expander(scope.with(values), place).expand(text),
       );
     }
     return lists.flatMap((names, index) =>
-      names.map((name): Prerequisite => ({ name, orderOnly: index === 1, place, implicit: false })),
+      names.map((name): Prerequisite => ({ name, orderOnly: index === 1, place })),
     );
   }
 

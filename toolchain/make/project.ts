@@ -5,8 +5,8 @@ import { TREE_ROOT, type Sandbox } from '../sandbox/sandbox';
 import type { ShellHost } from '../shell';
 import { checkTextLength } from '../shell/budget';
 import { glob, hasWildcard } from '../shell/glob';
-import { readFile } from '../shell/streams';
-import { ToolError, type Output, type ToolResolver } from '../shell/tool';
+import { orComplain, readFile, type FileAccess } from '../shell/streams';
+import type { Output, ToolResolver } from '../shell/tool';
 import { assign, type Assignment } from './assignment';
 import { BUILTIN_VARIABLES } from './builtins';
 import { Sources } from './diagnoses';
@@ -49,9 +49,6 @@ const USUAL_NAMES = ['GNUmakefile', 'makefile', 'Makefile'];
 export class Project {
   readonly cwd: string;
   readonly environment: Readonly<Record<string, string>>;
-  readonly stdout: Output;
-  readonly stderr: Output;
-  readonly problems: ProblemList;
   readonly globals = new Scope();
   readonly rules = new Rules(this);
   readonly sources: Sources;
@@ -72,9 +69,7 @@ export class Project {
   ) {
     this.cwd = request.cwd;
     this.environment = { ...request.environment, PWD: request.cwd };
-    this.stdout = request.stdout;
-    this.stderr = request.stderr;
-    this.problems = request.problems;
+
     this.sources = new Sources(request.problems);
   }
 
@@ -149,7 +144,7 @@ export class Project {
   }
 
   async include(name: string, optional: boolean, context: Expander): Promise<void> {
-    const { sandbox, budget, files } = this.session;
+    const { sandbox, files } = this.session;
     if (!optional) sandbox.resolve(this.cwd, name);
     const size = files.stat(this.pathOf(name))?.size;
     this.includes.push({ name, optional, found: size !== undefined, place: context.place });
@@ -161,18 +156,18 @@ export class Project {
         `includes are nested more than ${LIMITS.includeDepth} deep; does '${name}' include itself?`,
       );
     }
-    let text;
-    try {
-      text = readFile({ cwd: this.cwd, sandbox, budget }, name).toString();
-    } catch (error) {
-      if (error instanceof ToolError) context.fail(error.message);
-      throw error;
-    }
+    let text = this.onFiles(context, (access) => readFile(access, name).toString());
     const list = this.globals.variables.get('MAKEFILE_LIST')?.value;
     this.define('MAKEFILE_LIST', list ? `${list} ${name}` : name, 'file');
     text = text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n');
     await new Reader(text, this.shown(name), context).read();
     this.includeDepth--;
+  }
+
+  /** Reads or writes as the shell does. A failure stops make at the context's line. */
+  onFiles<T>(context: Expander, work: (access: FileAccess) => T): T {
+    const complain = (message: string): never => context.fail(message);
+    return orComplain(complain, () => work({ ...this.session, cwd: this.cwd }))!;
   }
 
   evaluate(text: string, context: Expander): Promise<void> {

@@ -73,7 +73,7 @@ export async function runRecipe(run: RecipeRun): Promise<void> {
 
   for (const [index, { text, prefixes, place }] of commands.entries()) {
     const held = run.alone ? null : new Capture();
-    const [stdout, stderr] = held ? [held, held] : [project.stdout, project.stderr];
+    const [stdout, stderr] = held ? [held, held] : [project.request.stdout, project.request.stderr];
     const silent =
       prefixes.includes('@') || project.hasFlag('s') || rules.covers('.SILENT', target);
     if (dryRun || !silent) stdout.write(`${text}\n`);
@@ -94,7 +94,7 @@ export async function runRecipe(run: RecipeRun): Promise<void> {
       throw withPlace(error, place);
     } finally {
       project.session.files.forget();
-      if (held && !signal.aborted) project.stdout.write(held.bytes);
+      if (held && !signal.aborted) project.request.stdout.write(held.bytes);
     }
     signal.throwIfAborted();
 
@@ -115,7 +115,7 @@ export async function runRecipe(run: RecipeRun): Promise<void> {
     if (!problems.some(({ severity }) => severity === 'error')) {
       problems.push(problemAt('error', message, place));
     }
-    project.stderr.write(`make: ${message}\n`);
+    project.request.stderr.write(`make: ${message}\n`);
     throw new RecipeFailure();
   }
 }

@@ -131,7 +131,7 @@ export class Rules {
   }
 
   private warn(message: string, place: Place | null): void {
-    this.project.problems.add(problemAt('warning', message, place));
+    this.project.request.problems.add(problemAt('warning', message, place));
   }
 
   /** The pattern rules in the order of trying: the tree's, its suffix rules, the built-in ones. */

@@ -60,15 +60,12 @@ async function attempt(project: Project, includes: Include[]): Promise<boolean> 
   }
 }
 
-async function defaultGoal(project: Project): Promise<string | null> {
-  return wordsOf(await project.expander().variable('.DEFAULT_GOAL'))[0] ?? null;
-}
-
 export async function buildGoals(project: Project, goals: readonly string[]): Promise<void> {
-  const names = goals.length > 0 ? goals : [await defaultGoal(project)];
-  const needs = names.map((name) => {
-    if (name === null) throw new MakeError('the Makefile has no targets', null);
-    return { name: targetName(name), place: null };
-  });
+  const names =
+    goals.length > 0
+      ? goals
+      : wordsOf(await project.expander().variable('.DEFAULT_GOAL')).slice(0, 1);
+  if (names.length === 0) throw new MakeError('the Makefile has no targets', null);
+  const needs = names.map((name) => ({ name: targetName(name), place: null }));
   await (await Builder.create(project)).build(needs);
 }

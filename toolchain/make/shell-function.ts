@@ -30,7 +30,7 @@ export async function shellFunction(command: string, context: Expander): Promise
     const host = {
       ...project.shellHost(sandbox, stdout, stderr),
       onUnknownCommand: ({ message }: { message: string }) =>
-        project.problems.add(problemAt('warning', message, place)),
+        project.request.problems.add(problemAt('warning', message, place)),
     };
     let status;
     try {
@@ -40,7 +40,7 @@ export async function shellFunction(command: string, context: Expander): Promise
       throw error;
     }
     if (touchedFiles) session.files.forget();
-    if (!(touchedFiles && preview)) project.stderr.write(stderr.bytes);
+    if (!(touchedFiles && preview)) project.request.stderr.write(stderr.bytes);
     const { bytes } = stdout;
     checkTextLength(bytes.length);
     const lines = bytes.toString().split(/\r?\n/);

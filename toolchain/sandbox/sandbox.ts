@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { tryOr } from '../../common';
 import { Refusal } from './problems';
 
 /**
@@ -119,20 +120,12 @@ export class Sandbox {
 
 /** Like `statSync`, but undefined for every way in which a path can fail to lead anywhere. */
 export function statOf(hostPath: string): fs.Stats | undefined {
-  try {
-    return fs.statSync(hostPath, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return tryOr(undefined, () => fs.statSync(hostPath, { throwIfNoEntry: false }));
 }
 
 /** As `statOf`, without following a link at the end. */
 function entryAt(hostPath: string): fs.Stats | undefined {
-  try {
-    return fs.lstatSync(hostPath, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
+  return tryOr(undefined, () => fs.lstatSync(hostPath, { throwIfNoEntry: false }));
 }
 
 /** The real place of a path whose end may not exist yet; null if it goes through a broken link. */

@@ -6,7 +6,7 @@ const LEVELS = '||,&&,|,^,&,== !=,< <= > >=,<< >>,+ -,* / %'.split(',').map((l) 
 
 const truth = (value: boolean): bigint => (value ? 1n : 0n);
 
-const OPERATIONS: Record<string, (left: bigint, right: bigint) => bigint> = {
+export const OPERATIONS: Record<string, (left: bigint, right: bigint) => bigint> = {
   '||': (a, b) => truth(a !== 0n || b !== 0n),
   '&&': (a, b) => truth(a !== 0n && b !== 0n),
   '|': (a, b) => a | b,

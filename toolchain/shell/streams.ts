@@ -131,3 +131,14 @@ export function writeFile(
     file.close();
   }
 }
+
+/** What `work` gives, or null if it fails as a tool does. `complain` then hears why. */
+export function orComplain<T>(complain: (message: string) => void, work: () => T): T | null {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ToolError)) throw error;
+    complain(error.message);
+    return null;
+  }
+}

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { reasonFor, statePath } from '../../common';
+import { CLUTTER, reasonFor, statePath } from '../../common';
 import { LIMITS, MEGABYTE } from '../sandbox/limits';
 import { problemAt, Refusal } from '../sandbox/problems';
 import type { Problem } from '../types';
@@ -17,10 +17,6 @@ export interface TreeListing {
   folders: string[];
   problems: Problem[];
 }
-
-/** Version control, and what editors and archivers leave about. */
-const CLUTTER =
-  /^(\.git|\.hg|\.svn|node_modules|__MACOSX|\.DS_Store|\._.*|\.#.*|.*~|\..*\.(sw.|tmp))$/;
 
 /** If the build then fails, that may be for want of the file, and so not the tree's doing. */
 export function unreadable(file: string, error: unknown): Problem {
@@ -63,7 +59,7 @@ export function scanTree(tree: string): TreeListing {
       throw new Refusal(`the tree's folders nest more than ${LIMITS.treeDepth} deep`);
     }
     for (const entry of fs.readdirSync(folder).sort()) {
-      if (CLUTTER.test(entry)) continue;
+      if (CLUTTER.test(entry) || entry.startsWith('.#')) continue;
       try {
         visit(prefix + entry, path.join(folder, entry), [...ancestors, folder]);
       } catch (error) {

@@ -55,6 +55,10 @@ export function setCarry(state: Int32Array, value: number): void {
   state[Word.FlagMode] ^= carry(state) ^ value;
 }
 
+export function setZero(state: Int32Array, value: boolean): void {
+  setArithmeticFlags(state, (readEflags(state) & ~Flag.Zero) | (value ? Flag.Zero : 0));
+}
+
 export function setOverflow(state: Int32Array, value: number): void {
   state[Word.FlagMode] ^= (overflow(state) ^ value) << 11;
 }

@@ -1,6 +1,8 @@
 /** `test` and `expr`. */
+import { OPERATIONS } from '../arithmetic';
 import { checkShellDepth } from '../budget';
 import { Regex } from '../regex';
+import { orComplain } from '../streams';
 import { ToolError } from '../tool';
 import type { Call, Utility } from './call';
 
@@ -84,15 +86,8 @@ function evaluateTest(call: Call, args: string[]): boolean {
 /** Both utilities keep status 1 for "false", so a mistake gives 2. */
 const withStatus =
   (evaluate: (call: Call) => boolean): Utility =>
-  (call) => {
-    try {
-      return evaluate(call) ? 0 : 1;
-    } catch (error) {
-      if (!(error instanceof ToolError)) throw error;
-      call.complain(error.message);
-      return 2;
-    }
-  };
+  (call) =>
+    orComplain(call.complain, () => (evaluate(call) ? 0 : 1)) ?? 2;
 
 export const test = withStatus((call) => evaluateTest(call, call.args));
 
@@ -120,10 +115,8 @@ function applyExpr(call: Call, left: string, operator: string, right: string): s
     return holds(operator, a, b) ? '1' : '0';
   }
   const [a, b] = [integer(left), integer(right)];
-  if (operator === '+' || operator === '-') return String(operator === '+' ? a + b : a - b);
-  if (operator === '*') return String(a * b);
-  if (b === 0n) throw new ToolError('division by zero');
-  return String(operator === '/' ? a / b : a % b);
+  if (b === 0n && '/%'.includes(operator)) throw new ToolError('division by zero');
+  return String(OPERATIONS[operator](a, b));
 }
 
 export const expr = withStatus((call) => {

@@ -1,7 +1,7 @@
 /** The small filters. */
 import { checkStreamLength } from '../budget';
 import { CHARACTER_CLASSES } from '../regex-parser';
-import { toBuffer, writeFile } from '../streams';
+import { orComplain, toBuffer, writeFile } from '../streams';
 import { ToolError } from '../tool';
 import {
   asBytes,
@@ -210,15 +210,13 @@ export const seq: Utility = (call) => {
 /** Also stands for `diff`, of which recipes use the status: it says whether files differ, not how. */
 export const cmp: Utility = (call) => {
   const options = new Options(call.args, 'squ', { silent: 's', quiet: 's', brief: 'q' });
-  const contents: Buffer[] = [];
+
   if (options.operands.length !== 2) throw new ToolError('two files are needed');
-  try {
-    for (const name of options.operands) contents.push(readInput(call, name));
-  } catch (error) {
-    if (!(error instanceof ToolError)) throw error;
-    if (!options.has('s')) call.complain(error.message);
-    return 2;
-  }
+  const complain = options.has('s') ? () => {} : call.complain;
+  const contents = orComplain(complain, () =>
+    options.operands.map((name) => readInput(call, name)),
+  );
+  if (!contents) return 2;
   if (contents[0].equals(contents[1])) return 0;
   if (!options.has('s')) call.stdout.write(`Files ${options.operands.join(' and ')} differ\n`);
   return 1;

@@ -4,15 +4,7 @@
  */
 import type { Cpu } from '../cpu';
 import { Fault, Vector } from '../faults';
-import {
-  carry,
-  flagsOfDifference,
-  flagsOfResult,
-  flagsOfSum,
-  readEflags,
-  setArithmeticFlags,
-  setCarry,
-} from '../flags';
+import { carry, flagsOfDifference, flagsOfResult, flagsOfSum, setCarry, setZero } from '../flags';
 import { type Instruction, Operand } from '../instruction';
 import {
   type Handler,
@@ -205,6 +197,6 @@ export const arithmetic = {
     } else {
       writePair(state, 4, high, low);
     }
-    setArithmeticFlags(state, (readEflags(state) & ~Flag.Zero) | (equal ? Flag.Zero : 0));
+    setZero(state, equal);
   },
 } satisfies Handlers;

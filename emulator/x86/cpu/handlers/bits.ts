@@ -61,29 +61,17 @@ function rotateLeft(value: number, size: number, count: number): number {
 }
 
 /** A 16-bit double shift by more than 16 is undefined; it sees both operands as one word. */
-function shiftLeftDouble(
-  state: Int32Array,
-  size: number,
-  value: number,
-  count: number,
-  fill: number,
-): number {
+const shiftLeftDouble: Shift = (state, size, value, count, fill) => {
   const upper = size === 4 ? value : (value << 16) | fill;
   const moved = (upper << count) | ((size === 4 ? fill : upper) >>> (32 - count));
   return shifted(state, size, size === 4 ? moved : moved >>> 16, upper >>> (32 - count), value);
-}
+};
 
-function shiftRightDouble(
-  state: Int32Array,
-  size: number,
-  value: number,
-  count: number,
-  fill: number,
-): number {
+const shiftRightDouble: Shift = (state, size, value, count, fill) => {
   const lower = size === 4 ? value : (fill << 16) | value;
   const moved = (lower >>> count) | ((size === 4 ? fill : lower) << (32 - count));
   return shifted(state, size, moved, lower >>> (count - 1), value);
-}
+};
 
 /** `change` is null for `bt`. */
 function testBit(change: ((value: number, mask: number) => number) | null): Handler {

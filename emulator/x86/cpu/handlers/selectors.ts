@@ -4,7 +4,7 @@
  */
 import type { Cpu } from '../cpu';
 import { Fault, Vector } from '../faults';
-import { readEflags, setArithmeticFlags } from '../flags';
+import { setZero } from '../flags';
 import { type Instruction, Operand } from '../instruction';
 import { type Handler, type Handlers, read, readToModify, writeResult } from '../operands';
 import {
@@ -22,7 +22,7 @@ import {
   selectorFault,
   SystemType,
 } from '../segments';
-import { Access, Flag, Segment, SegmentWord, Word } from '../state';
+import { Access, Segment, SegmentWord, Word } from '../state';
 import { readFarPointer } from './control';
 import { requireKernel } from './system';
 
@@ -58,20 +58,18 @@ function systemDescriptor(cpu: Cpu, selector: number, type: SystemType): Descrip
   return descriptor;
 }
 
-function setZero(cpu: Cpu, value: boolean): void {
-  setArithmeticFlags(cpu.state, (readEflags(cpu.state) & ~Flag.Zero) | (value ? Flag.Zero : 0));
-}
-
-/** Sets ZF to whether the selector names a descriptor that is in reach and `suits`, and returns it. */
+/** Sets ZF to whether the selector names a descriptor that is in reach and `suits`. `give` makes a result of it. */
 function examine(
-  cpu: Cpu,
-  selector: number,
   suits: (access: number) => boolean,
-): Descriptor | null {
-  const descriptor = findDescriptor(cpu, selector);
-  const good = descriptor !== null && suits(descriptor.access) && isReachable(cpu, descriptor);
-  setZero(cpu, good);
-  return good ? descriptor : null;
+  give?: (found: Descriptor) => number,
+): Handler {
+  return protectedOnly((cpu, instruction) => {
+    const selector = read(cpu, instruction, give ? instruction.from : instruction.to, 2);
+    const found = findDescriptor(cpu, selector);
+    const good = found !== null && suits(found.access) && isReachable(cpu, found);
+    setZero(cpu.state, good);
+    if (good && give) writeResult(cpu, instruction, give(found));
+  });
 }
 
 function segmentOr(types: readonly number[]): (access: number) => boolean {
@@ -108,28 +106,10 @@ export const selectors = {
     const selector = readToModify(cpu, instruction);
     const least = read(cpu, instruction, instruction.from) & 3;
     if ((selector & 3) < least) writeResult(cpu, instruction, (selector & ~3) | least);
-    setZero(cpu, (selector & 3) < least);
+    setZero(cpu.state, (selector & 3) < least);
   }),
-  lar: protectedOnly((cpu, instruction) => {
-    const found = examine(
-      cpu,
-      read(cpu, instruction, instruction.from, 2),
-      segmentOr(TYPES_WITH_RIGHTS),
-    );
-    if (found) writeResult(cpu, instruction, found.access << 8);
-  }),
-  lsl: protectedOnly((cpu, instruction) => {
-    const found = examine(
-      cpu,
-      read(cpu, instruction, instruction.from, 2),
-      segmentOr(TYPES_WITH_A_LIMIT),
-    );
-    if (found) writeResult(cpu, instruction, found.limit);
-  }),
-  verr: protectedOnly((cpu, instruction) => {
-    examine(cpu, read(cpu, instruction, instruction.to), isReadable);
-  }),
-  verw: protectedOnly((cpu, instruction) => {
-    examine(cpu, read(cpu, instruction, instruction.to), isWritableData);
-  }),
+  lar: examine(segmentOr(TYPES_WITH_RIGHTS), ({ access }) => access << 8),
+  lsl: examine(segmentOr(TYPES_WITH_A_LIMIT), ({ limit }) => limit),
+  verr: examine(isReadable),
+  verw: examine(isWritableData),
 } satisfies Handlers;

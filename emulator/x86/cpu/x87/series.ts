@@ -14,11 +14,12 @@ export function over(a: bigint, b: bigint): bigint {
 }
 
 /** Sums terms that start at 1, where term `n` is the one before times `x * above(n) / below(n)`. */
-function series(x: bigint, above: (n: number) => number, below: (n: number) => number): bigint {
+function series(x: bigint, ratio: (n: number) => [number, number]): bigint {
   let total = 0n;
   for (let n = 1, term = UNIT; term !== 0n; n++) {
     total += term;
-    term = (times(term, x) * BigInt(above(n))) / BigInt(below(n));
+    const [above, below] = ratio(n);
+    term = (times(term, x) * BigInt(above)) / BigInt(below);
   }
   return total;
 }
@@ -27,49 +28,29 @@ function series(x: bigint, above: (n: number) => number, below: (n: number) => n
 
 /** sin(x) / x */
 export function sineRatio(x: bigint): bigint {
-  return series(
-    times(x, x),
-    () => -1,
-    (n) => 2 * n * (2 * n + 1),
-  );
+  return series(times(x, x), (n) => [-1, 2 * n * (2 * n + 1)]);
 }
 
 export function cosine(x: bigint): bigint {
-  return series(
-    times(x, x),
-    () => -1,
-    (n) => 2 * n * (2 * n - 1),
-  );
+  return series(times(x, x), (n) => [-1, 2 * n * (2 * n - 1)]);
 }
 
 /** (exp(x) - 1) / x */
 export function exponentialRatio(x: bigint): bigint {
-  return series(
-    x,
-    () => 1,
-    (n) => n + 1,
-  );
+  return series(x, (n) => [1, n + 1]);
 }
 
 /** ln(1 + x) / x, by way of the inverse hyperbolic tangent of x / (2 + x). */
 export function logarithmRatio(x: bigint): bigint {
   const z = over(x, 2n * UNIT + x);
-  const sum = series(
-    times(z, z),
-    (n) => 2 * n - 1,
-    (n) => 2 * n + 1,
-  );
+  const sum = series(times(z, z), (n) => [2 * n - 1, 2 * n + 1]);
   return over(2n * sum, 2n * UNIT + x);
 }
 
 /** atan(x) / x, by Euler's series, which gains a bit a term even at 1. */
 export function arctangentRatio(x: bigint): bigint {
   const square = times(x, x);
-  const sum = series(
-    over(square, UNIT + square),
-    (n) => 2 * n,
-    (n) => 2 * n + 1,
-  );
+  const sum = series(over(square, UNIT + square), (n) => [2 * n, 2 * n + 1]);
   return over(sum, UNIT + square);
 }
 
