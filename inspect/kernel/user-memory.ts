@@ -36,10 +36,9 @@ export class UserMemory {
   copyTo(target: Int32Array, at: number, address: number, count: number): number {
     const physical = (address & 3) === 0 ? this.physical(address) : null;
     if (physical === null) return 0;
-    const { ram } = this;
-    const { words } = ram;
+    const { words } = this.ram;
     const copied = Math.min(count, (PAGE_SIZE - (physical & 0xfff)) >> 2);
-    const first = ram.locate(physical, 4 * copied) >>> 2;
+    const first = this.indexOf(physical, 4 * copied);
     for (let i = 0; i < copied; i++) target[at + i] = words[first + i];
     return copied;
   }
@@ -57,7 +56,7 @@ export class UserMemory {
   byte(address: number): number | null {
     const physical = this.physical(address);
     if (physical === null) return null;
-    return (this.ram.words[this.ram.locate(physical, 1) >>> 2] >> (8 * (physical & 3))) & 0xff;
+    return (this.ram.words[this.indexOf(physical, 1)] >> (8 * (physical & 3))) & 0xff;
   }
 
   /** 32 bits each, signed, and cut short like `read`. */
@@ -72,8 +71,7 @@ export class UserMemory {
    * This is much cheaper to make and to keep than a string or a typed array.
    */
   copy(address: number, length: number, stopAtZero: boolean): number[] {
-    const { ram } = this;
-    const { words } = ram;
+    const { words } = this.ram;
     const copy = new Array<number>((length + (address & 3) + 3) >> 2);
     let count = 0;
     let bytesBefore = (1 << (8 * (address & 3))) - 1;
@@ -81,7 +79,7 @@ export class UserMemory {
       const physical = this.physical(at);
       if (physical === null) break;
       const inPage = Math.min(4 * (copy.length - count), PAGE_SIZE - (physical & 0xfff));
-      const first = ram.locate(physical, inPage) >>> 2;
+      const first = this.indexOf(physical, inPage);
       for (let i = first, last = first + (inPage >> 2); i < last; i++) {
         copy[count++] = words[i];
         if (!stopAtZero) continue;
@@ -92,6 +90,11 @@ export class UserMemory {
       at += inPage;
     }
     return count < copy.length ? copy.slice(0, count) : copy;
+  }
+
+  /** Where some bytes of one page begin in `ram.words`. */
+  private indexOf(physical: number, length: number): number {
+    return this.ram.locate(physical - this.ram.base, length) >>> 2;
   }
 }
 
