@@ -4,6 +4,7 @@
  */
 import type { Target } from '../context/target';
 import type { Language } from './gcc-args';
+import { reservingFlags } from './like-gcc/global-registers';
 
 /** The guest is the emulated machine. Host programs, such as mkfs, become WebAssembly. */
 export type Platform = 'guest' | 'host';
@@ -36,6 +37,12 @@ const GUEST = [
 
 /** Running into code that cannot be reached is a fault, at the price of a few bytes. */
 const KEPT_FAULTS = ['-mllvm', '-trap-unreachable', '-mllvm', '-no-trap-after-noreturn'];
+
+/** For MIT's race detector, which the tree brings. It has only the hooks for plain reads and writes. */
+const THREAD_SANITIZER = [
+  '-fsanitize=thread',
+  ...['memintrinsics', 'atomics'].flatMap((kind) => ['-mllvm', `-tsan-instrument-${kind}=0`]),
+];
 
 /** After the tree's own -W flags, so that these have the last word. */
 export const WARNINGS = [
@@ -74,9 +81,11 @@ export interface CodeOptions {
   text: string;
   optimisation: string;
   isCharSigned: boolean | null;
+  sanitizesThreads: boolean;
   debug: boolean;
   /** Whether a header of the tree has a function that is `inline` but not `static`. */
   hasBareInlineHeader: boolean;
+  reservedByHeaders: string[];
 }
 
 export function codeFlags(options: CodeOptions): string[] {
@@ -91,6 +100,9 @@ export function codeFlags(options: CodeOptions): string[] {
   return [
     ...guest,
     ...target.codeFlags(optimisation),
+    ...options.reservedByHeaders,
+    ...reservingFlags(options.text, target),
+    ...(options.sanitizesThreads ? THREAD_SANITIZER : []),
     ...KEPT_FAULTS,
     ...inlineFlags(options),
     ...mainFlags(options, level),

@@ -19,6 +19,7 @@ import { codeFlags, DEBUG_INFO, hasBareInline, WARNINGS, type Platform } from '.
 import { Clang, type ClangResult } from './clang';
 import { onlyGccAccepts } from './diagnostics';
 import { macroLines, parseGccArgs, type GccCommand, type Language, type Stage } from './gcc-args';
+import { reservingFlags, wideningPreamble } from './like-gcc/global-registers';
 import { EMIT_IR, mendIr, type Mending } from './like-gcc/mend';
 import { signsIn, TELLING_WARNING, type Signs } from './like-gcc/signs';
 import { withWideLongs } from './wide-long';
@@ -46,6 +47,8 @@ export class Compiler {
   private readonly clang: Clang;
   private readonly needsAssemblyPass: boolean;
   private readonly hasBareInlineHeader: boolean;
+  /** The flags that keep the registers which the tree's headers give to variables. */
+  private readonly reservedByHeaders: string[];
   /** Of headers, by their text. */
   private readonly signs = new Map<string, Signs>();
 
@@ -54,9 +57,11 @@ export class Compiler {
     this.needsAssemblyPass = [...context.tree.texts].some(
       ([name, text]) => /\.[ch]$/.test(name) && context.target.assemblyPass.isNeededBy(text),
     );
-    this.hasBareInlineHeader = [...context.tree.texts].some(
-      ([name, text]) => name.endsWith('.h') && hasBareInline(text),
+    const headers = [...context.tree.texts].flatMap(([name, text]) =>
+      name.endsWith('.h') ? [text] : [],
     );
+    this.hasBareInlineHeader = headers.some(hasBareInline);
+    this.reservedByHeaders = headers.flatMap((text) => reservingFlags(text, context.target));
   }
 
   async compile(call: Invocation, command: GccCommand, source: Source): Promise<ClangResult> {
@@ -97,8 +102,9 @@ export class Compiler {
     command: GccCommand,
     source: Source,
   ): Promise<ClangResult> {
+    const widening = wideningPreamble(source.content.toString(), this.context.target);
     const run = (action: string[], declarations = ''): Promise<ClangResult> => {
-      const preamble = declarations + macroLines(command);
+      const preamble = declarations + macroLines(command) + widening;
       const usual = this.arguments(call, command, source, action);
       const args = source.amend?.(usual) ?? usual;
       const name = source.name === '-' ? '-' : asOperand(source.name);
@@ -233,6 +239,8 @@ export class Compiler {
       text: source.content.toString(),
       optimisation: command.optimisation,
       isCharSigned: command.isCharSigned,
+      sanitizesThreads: command.sanitizesThreads,
+      reservedByHeaders: this.reservedByHeaders,
       debug: this.context.debug,
       hasBareInlineHeader: this.hasBareInlineHeader,
     });

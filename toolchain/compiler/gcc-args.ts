@@ -18,6 +18,7 @@ export interface GccCommand {
   cpuFlags: string[];
   /** Null leaves it to the machine. */
   isCharSigned: boolean | null;
+  sanitizesThreads: boolean;
   /** Each `-DNAME=value` and `-UNAME`, in order. */
   macros: string[];
   quoteFolders: string[];
@@ -85,6 +86,7 @@ export function parseGccArgs(args: readonly string[], target: Target): GccComman
     flags: [],
     cpuFlags: [],
     isCharSigned: null,
+    sanitizesThreads: false,
     macros: [],
     quoteFolders: [],
     includeFolders: [],
@@ -164,6 +166,7 @@ function takeSwitch(command: GccCommand, arg: string): void {
   else if (/^-[Nnr]$/.test(arg)) command.linkerArgs.push(arg);
   else if (/^-f(no-)?(un)?signed-char$/.test(arg))
     command.isCharSigned = /^-f(no-un)?signed/.test(arg);
+  else if (arg === '-fsanitize=thread') command.sanitizesThreads = true;
   else if (RESPELT.has(arg)) command.flags.push(RESPELT.get(arg)!);
   else if (DROPPED.some((pattern) => pattern.test(arg))) return;
   else if (PASSED.test(arg)) command.flags.push(arg);

@@ -35,6 +35,8 @@ export interface Target {
   };
   /** Inline assembly, as LLVM writes it, that copies the register of this name to `$0`. */
   readRegister(name: string): string | null;
+  /** Clang's flags that keep the register of this name for a global variable, if it can do that. */
+  reserveRegister(name: string): string[];
 
   /** Matches the names by which its trees start QEMU. */
   qemu: RegExp;

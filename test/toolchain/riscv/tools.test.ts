@@ -85,6 +85,18 @@ int main(void) { printf("%d %llx", (int)sizeof(struct inode), (uint64)1 << 40); 
   expect(read('size.txt').toString()).toBe('40 10000000000');
 });
 
+test("-fsanitize=thread calls the tree's own hooks", async () => {
+  const main =
+    'struct { long v[99]; } a, b; int n;\nvoid main(void) { n++; a = b; __sync_synchronize(); }\n';
+  const tree = smallTree({ 'race.c': main }, '$(CC) $(CFLAGS) -fsanitize=thread -c race.c');
+  const wanted = new ElfFile((await built(tree)).read('race.o'))
+    .symbolTable()
+    .map(({ name }) => name);
+  expect(wanted.filter((name) => name.startsWith('__tsan_')).sort()).toEqual(
+    ['func_entry', 'func_exit', 'init', 'write4'].map((name) => `__tsan_${name}`),
+  );
+});
+
 test('a fault in mkfs.c keeps its line', async () => {
   const tree = smallTree({ 'mkfs.c': '#include <stdio.h>\n\nint main(void) { return gone; }\n' });
   expect((await failed(tree)).errors).toMatchObject([{ file: 'mkfs.c', line: 3 }]);

@@ -1,7 +1,7 @@
 /** xv6 for 64-bit RISC-V on QEMU's `virt` board, which is handed its kernel and has virtio disks. */
 import type { Target } from '../../context/target';
 import { assemblyPass, readRegister } from './assembly';
-import { codeFlags, CPU_FLAGS, machineOption } from './options';
+import { codeFlags, CPU_FLAGS, machineOption, reserveRegister } from './options';
 import { findKernel, readQemuLine } from './qemu';
 
 export const riscv: Target = {
@@ -23,6 +23,7 @@ export const riscv: Target = {
   isBootCode: () => false,
   assemblyPass,
   readRegister,
+  reserveRegister,
 
   qemu: /^qemu(-system-riscv64)?(\.exe)?$/,
   readQemuLine,

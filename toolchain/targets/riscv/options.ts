@@ -1,4 +1,5 @@
 /** gcc's options for RISC-V, as clang's. */
+import { INTEGER_NAMES } from '../../../isa';
 import { ToolError } from '../../shell/tool';
 
 const features = (...names: string[]): string[] =>
@@ -20,6 +21,11 @@ const CALLS_KEPT = ['-fno-optimize-sibling-calls', '-mllvm', '-inline-threshold=
 export function codeFlags(optimisation: string): string[] {
   // gcc's `medany`, which reaches a kernel at 0x80000000 and a program at 0 alike.
   return ['-mcmodel=medium', ...(/^-O[01]$/.test(optimisation) ? CALLS_KEPT : [])];
+}
+
+export function reserveRegister(name: string): string[] {
+  const number = INTEGER_NAMES.findIndex((other, at) => name === other || name === `x${at}`);
+  return number > 0 ? features(`+reserve-x${number}`) : [];
 }
 
 const SETTLED_OPTION =

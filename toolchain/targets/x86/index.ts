@@ -31,6 +31,7 @@ export const x86: Target = {
   isBootCode: (name) => /^boot(main|block|load(er)?)?\.c$/.test(path.posix.basename(name)),
   assemblyPass,
   readRegister,
+  reserveRegister: () => [],
 
   qemu: /^(qemu(-system-(i386|x86_64)|-kvm)?|kvm)(\.exe)?$/,
   readQemuLine,
