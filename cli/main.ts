@@ -7,6 +7,7 @@ import { description } from '../package.json';
 import { defineBuild } from './commands/build';
 import { defineCheck } from './commands/check';
 import { defineDebug } from './commands/debug';
+import { defineAddr2line, defineObjdump } from './commands/listings';
 import { defineNew } from './commands/new';
 import { defineOpen } from './commands/open';
 import { defineRun } from './commands/run';
@@ -30,6 +31,8 @@ defineNew(program);
 defineBuild(program);
 defineRun(program);
 defineDebug(program);
+defineObjdump(program);
+defineAddr2line(program);
 defineCheck(program);
 defineOpen(program);
 

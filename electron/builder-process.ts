@@ -3,6 +3,7 @@ import { diagnoseBuild } from '../inspect';
 import { buildService } from './builder/build';
 import { codeService } from './builder/code';
 import { labService } from './builder/lab';
+import { listingsService } from './builder/listings';
 import { builderContract, type BuilderContract, type BuilderEvents } from './contract/builder';
 import { Tasks } from './serving/tasks';
 import { serve } from './serving/utility-process';
@@ -14,6 +15,7 @@ serve<BuilderContract, BuilderEvents>(builderContract, (context) => {
     build: buildService(context),
     code: codeService(context),
     lab: labService(context, tasks),
+    listings: listingsService(context),
     linkErrors: { diagnose: (problems) => diagnoseBuild(problems, context.tree) },
     tasks,
   };

@@ -10,6 +10,7 @@ import { followCall } from './follow-call';
 import { help } from './help';
 import { history } from './history';
 import { lab } from './lab';
+import { listings } from './listings';
 import { liveErrors } from './live-errors';
 import { buildAndRun, machine } from './machine';
 import { navigation } from './navigation';
@@ -33,6 +34,7 @@ export const features: Feature[] = [
   problems,
   buildAndRun,
   build,
+  listings,
   machine,
   trace,
   timeline,

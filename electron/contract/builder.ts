@@ -1,6 +1,6 @@
 /** What a window can ask of its builder process, and hear from it. */
 import * as z from 'zod';
-import type { Diagnosis, SourceLocation } from '../../inspect/types';
+import type { Diagnosis, SourceLocation, StackFrame } from '../../inspect/types';
 import type { CheckOutcome, CheckProgress, HandIn, LabContent, Wiring } from '../../labs/types';
 import type { BuildProgress, BuildResult, Problem } from '../../toolchain/types';
 import { code, unsaved } from './code';
@@ -46,6 +46,14 @@ export const builderContract = {
   code,
   lab,
   tasks,
+  /** Of the last build. A program is `kernel`, or one on the disk. */
+  listings: {
+    programs: method().returns<string[]>(),
+    /** As `objdump -S`. */
+    text: method(z.string().max(500)).returns<string>(),
+    /** For each address in a text, the functions that are there in the program: innermost first. */
+    places: method(z.string().max(500), z.string().max(100_000)).returns<StackFrame[][]>(),
+  },
   linkErrors: {
     /** What is missing, for each undefined reference among a build's problems. */
     diagnose: method(z.array(problem)).returns<Diagnosis[]>(),

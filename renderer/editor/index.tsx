@@ -22,7 +22,7 @@ import { followPlaces } from './places';
 import { followDisk, saveDocuments, settleUnsaved, takeFromDisk } from './saving';
 import { followTheme } from './theme';
 
-export { getEditor, saveViewState, useCursor } from './code-editor';
+export { commonOptions, getEditor, saveViewState, useCursor } from './code-editor';
 export { openDiff, refreshDiffs } from './diff-tab';
 export {
   announceMove,

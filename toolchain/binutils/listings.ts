@@ -1,13 +1,15 @@
 /** The commands objdump, nm and size. */
+import fs from 'node:fs';
 import type { ElfFile, SymbolEntry } from '../../binary';
 import { readInput } from '../context/build-context';
 import { openElf, type Target } from '../context/target';
+import { TREE_ROOT, type Sandbox } from '../sandbox/sandbox';
 import { ToolError, type Invocation } from '../shell/tool';
+import type { BuildProducts } from '../types';
+import { CODE_STYLES, hex } from './code-styles';
+import { disassembly, isInternal } from './disassembly';
 
-const hex = (elf: ElfFile, value: number): string =>
-  value.toString(16).padStart(elf.wordSize * 2, '0');
-
-export function objdump(call: Invocation, target: Target): number {
+export async function objdump(call: Invocation, target: Target): Promise<number> {
   const { format, architecture } = target.names;
   const asks = (letters: string, long: string): boolean =>
     call.argv.some((arg) =>
@@ -23,23 +25,48 @@ export function objdump(call: Invocation, target: Target): number {
     call.stdout.write(`GNU objdump (xv6 Lab) 2.40\n${formats.join('')}`);
     return 0;
   }
-  return listEach(call, target, (elf, name) => [
+  const style = CODE_STYLES[target.architecture];
+  async function code(elf: ElfFile): Promise<string[]> {
+    if (!style.isQuick) return codeOutline(elf);
+    if (!asks('S', 'source')) return disassembly(elf, style);
+    return sourceListing(elf, target.architecture, call.sandbox);
+  }
+  return listEach(call, target, async (elf, name) => [
     ...['', `${name}:     file format ${format}`, ''],
     ...(asks('fx', 'file-headers') ? [`start address 0x${hex(elf, elf.header!.entry)}`, ''] : []),
     ...(asks('hx', 'section-headers|headers') ? sectionTable(elf) : []),
-    ...(asks('tx', 'syms')
-      ? ['SYMBOL TABLE:', ...elf.symbolTable().map((s) => symbolRow(elf, s)), '', '']
-      : []),
-    ...(asks('SdD', 'source|disassemble.*') ? codeOutline(elf) : []),
+    ...(asks('tx', 'syms') ? [...symbolTable(elf), '', ''] : []),
+    ...(asks('SdD', 'source|disassemble.*') ? await code(elf) : []),
   ]);
 }
 
-export function nm(call: Invocation, target: Target): number {
+export function sourceListing(
+  elf: ElfFile,
+  architecture: BuildProducts['architecture'],
+  sandbox: Sandbox,
+): Promise<string[]> {
+  return disassembly(elf, CODE_STYLES[architecture], (file) => {
+    if (!sandbox.stat(TREE_ROOT, file)?.isFile()) return null;
+    return fs.readFileSync(sandbox.forReading(TREE_ROOT, file), 'utf8').split('\n');
+  });
+}
+
+export function symbolTable(elf: ElfFile): string[] {
+  return [
+    'SYMBOL TABLE:',
+    ...elf
+      .symbolTable()
+      .filter(({ name }) => !isInternal(name))
+      .map((symbol) => symbolRow(elf, symbol)),
+  ];
+}
+
+export function nm(call: Invocation, target: Target): Promise<number> {
   const byAddress = call.argv.some((arg) => /^(-[a-z]*[nv][a-z]*|--numeric-sort)$/.test(arg));
   return listEach(call, target, (elf) =>
     elf
       .symbolTable()
-      .filter(({ type }) => type !== 'file' && type !== 'section')
+      .filter(({ type, name }) => type !== 'file' && type !== 'section' && !isInternal(name))
       .sort((a, b) => (byAddress && a.address - b.address) || (a.name < b.name ? -1 : 1))
       .map((s) => {
         const address = hex(elf, s.address);
@@ -48,7 +75,7 @@ export function nm(call: Invocation, target: Target): number {
   );
 }
 
-export function size(call: Invocation, target: Target): number {
+export function size(call: Invocation, target: Target): Promise<number> {
   call.stdout.write('   text\t   data\t    bss\t    dec\t    hex\tfilename\n');
   return listEach(call, target, (elf, name) => {
     const sizes = [0, 0, 0];
@@ -61,17 +88,19 @@ export function size(call: Invocation, target: Target): number {
   });
 }
 
-function listEach(
+async function listEach(
   call: Invocation,
   target: Target,
-  list: (elf: ElfFile, name: string) => string[],
-): number {
+  list: (elf: ElfFile, name: string) => string[] | Promise<string[]>,
+): Promise<number> {
   const files = call.argv.filter(
     (arg, at) => at > 0 && !arg.startsWith('-') && !/^-[Mjmb]$/.test(call.argv[at - 1]),
   );
   if (files.length === 0) throw new ToolError('no input files');
-  for (const name of files)
-    call.stdout.write(`${list(openElf(target, name, readInput(call, name)), name).join('\n')}\n`);
+  for (const name of files) {
+    const lines = await list(openElf(target, name, readInput(call, name)), name);
+    call.stdout.write(`${lines.join('\n')}\n`);
+  }
   return 0;
 }
 
@@ -108,5 +137,5 @@ function codeOutline(elf: ElfFile): string[] {
   const labels = elf.symbols
     .filter(({ kind }) => kind === 'code')
     .map(({ address, name }) => `${hex(elf, address)} <${name}>:`);
-  return ["Code labels (xv6 Lab's debugger shows the instructions):", '', ...labels];
+  return ['Code labels (for the instructions, use Open listing or xv6lab objdump):', '', ...labels];
 }

@@ -1,5 +1,6 @@
 /** Which built-in tool answers to each command word. */
 import path from 'node:path';
+import { addr2line } from '../binutils/addr2line';
 import { ar } from '../binutils/ar';
 import { nm, objdump, size } from '../binutils/listings';
 import { objcopy, strip } from '../binutils/objcopy';
@@ -14,7 +15,7 @@ import { assemblerArgs, gcc } from './gcc';
 import { git } from './git';
 
 /** Any TOOLPREFIX, and any version suffix: `PREFIX-jos-elf-gcc`, `gcc-4.8`. */
-const TOOL_NAME = /^(?:.*-)??([a-z]+)(?:\.bfd|\.lld|\.gold)?(?:-[\d.]+)?(?:\.exe)?$/;
+const TOOL_NAME = /^(?:.*-)??([a-z]+|addr2line)(?:\.bfd|\.lld|\.gold)?(?:-[\d.]+)?(?:\.exe)?$/;
 
 /** The rules that start QEMU, the most usual first. */
 export const RUN_GOALS = ['qemu', 'qemu-nox', 'run'];
@@ -50,6 +51,7 @@ export function createTools(
     ['strip', (call) => strip(call, context)],
     ['objdump', (call) => objdump(call, target)],
     ['git', (call) => git(call, context.tree.gitBranch)],
+    ['addr2line', (call) => addr2line(call, target)],
     ['nm', (call) => nm(call, target)],
     ['size', (call) => size(call, target)],
     ['perl', perl],
