@@ -23,7 +23,9 @@ async function both(tool: keyof typeof TOOLS, args: string[]) {
   // GNU's linker would have dropped the assembler's labels, which LLD keeps and our tools pass over.
   const copy = copyOf(buildFolder);
   for (const program of PROGRAMS) gnu('objcopy', ['-w', '-N', '.L*', program], copy);
-  return [stdout, gnu(tool, args, copy)].map((text) => withoutImmediateNames(text).split('\n'));
+  // objcopy has added a symbol for each section.
+  const theirs = gnu(tool, args, copy).replace(/^\w+ l {4}d {2}.*\n/gm, '');
+  return [stdout, theirs].map((text) => withoutImmediateNames(text).split('\n'));
 }
 
 describe.skipIf(lacks('binutils for RISC-V'))("the same as GNU's tools", () => {

@@ -25,7 +25,7 @@ export async function disassembly(
   readSource?: SourceReader,
 ): Promise<string[]> {
   const table = elf.symbolTable().sort((a, b) => a.address - b.address);
-  const labels = labelsAmong(table);
+  const labels = labelsAmong([...table, ...offsetTables(elf)]);
   const disassemble = await style.disassembler(elf, (address) => describe(labels, address));
   // Until a file is linked, the addresses in its debug information are not filled in.
   const sourceAt = readSource && elf.isProgram ? sourceFollower(elf, readSource) : null;
@@ -73,6 +73,13 @@ export async function disassembly(
     });
   }
   return lines;
+}
+
+/** `la` loads an address from this table, which has no symbol of its own. */
+function offsetTables({ sections }: ElfFile): SymbolEntry[] {
+  return sections
+    .filter(({ name }) => name === '.got')
+    .map((section) => ({ ...section, type: 'section', global: false, section }));
 }
 
 /** Of the symbols at one address, the best name for it comes last. */
