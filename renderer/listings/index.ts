@@ -4,7 +4,7 @@ import { isBuilding, saveAndBuild, useBuild } from '../build';
 import { builder, hex, openTab, useTabs, type Feature } from '../core';
 import { openFile } from '../editor';
 import { promptForText, quickPick, type PickItem } from '../ui';
-import { listingTab, registerListingLanguage } from './listing-tab';
+import { listingTab } from './listing-tab';
 
 const menu = { name: 'Run', group: '7-listings' } as const;
 const enabled = () => !isBuilding();
@@ -27,7 +27,6 @@ export const listings: Feature = {
     },
   ],
   tabKinds: [listingTab],
-  start: registerListingLanguage,
 };
 
 /** Addresses that a run has printed are those of the last build, so one that is there is kept. */

@@ -29,7 +29,7 @@ function Listing({ program }: { program: string }) {
     const editor = monaco.editor.create(slot.current, {
       ...commonOptions(),
       value: text,
-      language: 'listing',
+      language: 'gas',
       readOnly: true,
       tabSize: 8,
       detectIndentation: false,
@@ -55,18 +55,4 @@ function Listing({ program }: { program: string }) {
         : 'The listing comes back with the next build that succeeds.'}
     </EmptyState>
   );
-}
-
-/** Instructions stand out, and the source between them is quiet. */
-export function registerListingLanguage(): void {
-  monaco.languages.register({ id: 'listing' });
-  monaco.languages.setMonarchTokensProvider('listing', {
-    tokenizer: {
-      root: [
-        [/^[\da-f]{8,} <.*>:$/, 'function'],
-        [/^( *[\da-f]+:\t)([^\t]*\t?)(\S*)([^<]*)(.*)/, ['number', '', 'keyword', '', 'function']],
-        [/.+/, 'comment'],
-      ],
-    },
-  });
 }
