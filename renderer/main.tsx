@@ -67,8 +67,12 @@ async function start(): Promise<void> {
 
 async function enter(workspace: WorkspaceInfo): Promise<void> {
   attempt(loadSettings);
-  await Promise.all([loadRemembered().catch(reportError), fontsLoaded]);
-  useWorkspace.setState({ workspace });
+  const [architecture] = await Promise.all([
+    main.workspace.architecture().catch(reportError),
+    loadRemembered().catch(reportError),
+    fontsLoaded,
+  ]);
+  useWorkspace.setState({ workspace, ...(architecture && { architecture }) });
   for (const feature of registry.features) attempt(() => feature.start?.());
   await restoreTabs();
 }

@@ -15,6 +15,7 @@ export { readSourceFiles, sourceFiles } from './source-files';
 export { readStarter, STARTERS } from './starters';
 export { type Submission, asSubmission, submissionsIn } from './submissions';
 export { Symbols } from './symbols';
+export { architectureOf } from './tree-search';
 export { planUserProgram } from './user-program';
 export { watchTree } from './watch';
 export type * from './types';

@@ -3,6 +3,7 @@ import { readdir } from 'node:fs/promises';
 import path from 'node:path';
 import { decodeText } from '../common';
 import { isArchiveName } from './archives/unpack';
+import type { Starter } from './types';
 
 /** Enough for a class's submissions, and few enough to give up on a home folder in a moment. */
 const FOLDER_LIMIT = 5000;
@@ -115,6 +116,11 @@ function makesKernel(folder: Folder): boolean {
   const info = existsSync(file) ? statSync(file) : null;
   if (!info?.isFile() || info.size > 2 ** 20) return false;
   return /xv6\.img|\$\(?K\)?\/kernel\b/.test(decodeText(readFileSync(file)).text);
+}
+
+/** Which machine a tree is for, as far as the names of its files tell before a build. */
+export async function architectureOf(tree: string): Promise<Starter> {
+  return isRiscV((await readFolders(tree, 1)).top) ? 'riscv' : 'x86';
 }
 
 function isRiscV(tree: Folder): boolean {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Starter } from '../../workspace/types';
 import { method } from './define';
 import type { FileEvents } from './files';
 
@@ -22,12 +23,13 @@ export const workspace = {
   /** Opens what the window was made for, if anything. */
   openInitial: method().returns<{ choice: TreeChoice; workspace: WorkspaceInfo | null }>(),
   openDropped: method().returns<TreeChoice>(),
-  create: method(z.enum(['starter', 'solved'])).returns(),
+  create: method(z.enum(['x86', 'riscv', 'solved'])).returns(),
   browse: method(z.enum(['folder', 'zip'])).returns<TreeChoice>(),
   chooseTree: method(z.int().min(0)).returns(),
   recent: method().returns<WorkspaceInfo[]>(),
   openRecent: method(z.string()).returns<TreeChoice>(),
   forgetRecent: method(z.string()).returns(),
+  architecture: method().returns<Starter>(),
   reveal: method().returns(),
   settings: method().returns<Settings>(),
   updateSettings: method(settings.partial()).returns<Settings>(),

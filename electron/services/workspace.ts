@@ -1,7 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { app, shell } from 'electron';
-import { findTree, readSettings, updateSettings, withoutEnding } from '../../workspace';
+import {
+  architectureOf,
+  findTree,
+  readSettings,
+  updateSettings,
+  withoutEnding,
+} from '../../workspace';
 import type { Service } from '../contract/define';
 import type { TreeChoice, workspace, WorkspaceInfo } from '../contract/workspace';
 import { AppWindow, askToOpen, askToSave } from '../main/app-window';
@@ -29,12 +35,15 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
         title: 'Name the folder for the new workspace',
         buttonLabel: 'Create',
         name: unusedPath(
-          path.join(app.getPath('documents'), kind === 'solved' ? 'xv6-solved' : 'xv6'),
+          path.join(app.getPath('documents'), kind === 'x86' ? 'xv6' : `xv6-${kind}`),
         ),
       });
       if (!folder) return;
       const { startLab } = await loadLabs();
-      show(window, await startLab(folder, { solved: kind === 'solved' }));
+      show(
+        window,
+        await startLab(folder, kind === 'solved' ? { solved: true } : { starter: kind }),
+      );
     },
     async browse(kind) {
       const source = await askToOpen(
@@ -61,6 +70,7 @@ export function workspaceService(window: AppWindow): Service<typeof workspace> {
       return open(window, tree);
     },
     forgetRecent: (tree) => updatePreferences({ recent: recentWithout(tree) }),
+    architecture: () => architectureOf(window.workspace.tree),
     reveal: () => shell.showItemInFolder(window.workspace.tree),
     settings: () => readSettings(window.workspace.tree),
     updateSettings: (changes) => updateSettings(window.workspace.tree, changes),

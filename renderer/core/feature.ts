@@ -36,6 +36,8 @@ export interface View {
   keys?: string[];
   /** Pixels that a side view needs. The side bar is at least this wide while the view is in front. */
   width?: number;
+  /** False leaves it out of this workspace's window. Asked once the workspace is known. */
+  applies?(): boolean;
   Component: ComponentType<ViewProps>;
   /** Buttons for the area's header. */
   Actions?: ComponentType;
@@ -114,5 +116,7 @@ function add<T>(map: Map<string, T>, id: string, value: T): void {
 }
 
 export function viewsIn(area: Area): View[] {
-  return [...registry.views.values()].filter((view) => view.area === area);
+  return [...registry.views.values()].filter(
+    (view) => view.area === area && (view.applies?.() ?? true),
+  );
 }

@@ -1,10 +1,17 @@
 /** What every feature shares: the workspace, its settings and the theme. */
 import type { WorkspaceInfo, Settings } from '../../electron/contract/workspace';
+import type { Starter } from '../../workspace/types';
 import { main } from './services';
 import { createStore } from './store';
 
-/** The folder that this window works on. Once set, it stays for the window's life. */
-export const useWorkspace = createStore({ workspace: null as WorkspaceInfo | null });
+/** The folder that this window works on, and its machine. Once set, they stay for the window's life. */
+export const useWorkspace = createStore({
+  workspace: null as WorkspaceInfo | null,
+  architecture: 'x86' as Starter,
+});
+
+/** Only the PC has a screen, and the lab is written for it. */
+export const isForPc = (): boolean => useWorkspace.getState().architecture === 'x86';
 
 /** The workspace's settings. The main process stores them, where the builder and machine read them. */
 export const useSettings = createStore<Settings>({ variables: {}, cpus: null, debugBuild: false });

@@ -1,6 +1,6 @@
 /** The assignment: its handout and hints, checking it, and handing it in. */
 import { isBuilding } from '../build';
-import type { Feature } from '../core';
+import { isForPc, type Feature } from '../core';
 import { cancelCheck, check, listenToChecks } from './check';
 import { handIn } from './standing';
 import { LabPane } from './lab-pane';
@@ -20,7 +20,7 @@ export const lab: Feature = {
       title: 'Check the lab',
       icon: 'checklist',
       menu,
-      enabled: () => !isChecking() && !isBuilding(),
+      enabled: () => isForPc() && !isChecking() && !isBuilding(),
       run: check,
     },
     { id: 'lab.cancelCheck', title: 'Cancel check', menu, enabled: isChecking, run: cancelCheck },

@@ -1,6 +1,6 @@
 import type { LabContent } from '../../labs/types';
-import { builder, useQuery } from '../core';
-import { EmptyState, TabButton, TabList } from '../ui';
+import { builder, isForPc, runCommand, useQuery } from '../core';
+import { CommandButton, EmptyState, Link, TabButton, TabList } from '../ui';
 import { Results } from './results';
 import { ScoreHeader } from './score';
 import { SECTIONS, useLabWork, type Section } from './store';
@@ -9,6 +9,27 @@ import { Hints, Interview, LabText } from './study';
 const readContent = () => builder.lab.content();
 
 export function LabPane() {
+  return isForPc() ? <BuiltInLab /> : <HandInAlone />;
+}
+
+function HandInAlone() {
+  return (
+    <div className="lab-header column">
+      <p>Follow your course&apos;s handout. When you are done, save a zip of your work.</p>
+      <div className="across">
+        <CommandButton id="lab.handIn" look="primary">
+          Hand in
+        </CommandButton>
+      </div>
+      <p className="muted">
+        This tree is for RISC-V, and the built-in lab and its checks are for x86. To do that lab,{' '}
+        <Link run={() => runCommand('workspace.new')}>make an x86 workspace</Link>.
+      </p>
+    </div>
+  );
+}
+
+function BuiltInLab() {
   const content = useQuery(readContent);
   const front = useLabWork((work) => work.section);
   return (

@@ -16,7 +16,7 @@ export function SolvedChoice() {
       <Choice
         icon="mortar-board"
         title="Worked solution"
-        detail="The starter, with the lab already done"
+        detail="The x86 starter, with the lab already done"
         onClick={() => attempt(() => main.workspace.create('solved'))}
       />
     )

@@ -4,6 +4,7 @@ import {
   builder,
   count,
   dismissAbout,
+  isForPc,
   isTyping,
   notify,
   onMain,
@@ -59,7 +60,7 @@ export async function handIn(): Promise<void> {
   dismissAbout('hand-in');
   if (!(await saveDocuments())) return;
   const fingerprint = await builder.lab.fingerprint({}, true);
-  const doubt = doubtAboutScore(fingerprint);
+  const doubt = isForPc() && doubtAboutScore(fingerprint);
   if (doubt && isTyping(asked)) {
     const message = `No zip has been written yet. ${doubt}`;
     return notify({ severity: 'warning', message, command: 'lab.handIn', about: 'hand-in' });

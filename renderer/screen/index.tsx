@@ -1,6 +1,7 @@
 /** The PC's own screen and keyboard, for kernels that have no serial console. */
 import {
   attempt,
+  isForPc,
   machine,
   takesControlKeys,
   usePolling,
@@ -29,7 +30,9 @@ const NAMED_KEYS: Record<string, string> = {
 };
 
 export const screen: Feature = {
-  views: [{ id: 'screen', area: 'bottom', title: 'Screen', Component: ScreenView }],
+  views: [
+    { id: 'screen', area: 'bottom', title: 'Screen', applies: isForPc, Component: ScreenView },
+  ],
 };
 
 const readScreen = () => machine.console.screen();

@@ -16,6 +16,7 @@ const LETTERS = [
   { pattern: /\.(s|asm)$/i, letter: 'S', colour: '--code-number' },
   { pattern: /(makefile|\.mk)$/i, letter: 'M', colour: '--code-string' },
   { pattern: /\.ld$/i, letter: 'L', colour: '--code-function' },
+  { pattern: /\.pl$/i, letter: 'P', colour: '--code-function' },
 ];
 
 export function FileIcon({ path }: { path: string }) {

@@ -16,7 +16,14 @@ export const welcome: Feature = {
       keys: ['Mod+Shift+N'],
       menu,
       withoutWorkspace: true,
-      run: () => main.workspace.create('starter'),
+      run: () => main.workspace.create('x86'),
+    },
+    {
+      id: 'workspace.newRiscV',
+      title: 'New RISC-V workspace…',
+      menu,
+      withoutWorkspace: true,
+      run: () => main.workspace.create('riscv'),
     },
     {
       id: 'workspace.openFolder',

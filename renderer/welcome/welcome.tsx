@@ -9,7 +9,13 @@ const STARTS = [
     command: 'workspace.new',
     icon: 'new-folder',
     title: 'New workspace',
-    detail: 'A fresh copy of the starter kernel',
+    detail: 'The x86 starter kernel, which the lab uses',
+  },
+  {
+    command: 'workspace.newRiscV',
+    icon: 'new-folder',
+    title: 'New RISC-V workspace',
+    detail: 'The RISC-V starter kernel',
   },
   {
     command: 'workspace.openFolder',
@@ -47,8 +53,8 @@ export function Welcome() {
         </section>
         <Recent />
         <footer className="muted">
-          You can also drop a folder, a zip or a tar here. The compiler and the x86 PC are built in,
-          and no network is needed.{' '}
+          You can also drop a folder, a zip or a tar here. The compiler and both machines are built
+          in, and no network is needed.{' '}
           <Link run={() => runCommand('help.manual')}>Read the manual</Link>
         </footer>
       </div>

@@ -23,8 +23,9 @@ export function workbench(features: Feature[]): Feature {
   const views = features.flatMap((feature) => feature.views ?? []);
   return {
     commands: [
-      ...views.map(({ id, area, title, keys }): Command => ({
+      ...views.map(({ id, area, title, keys, applies }): Command => ({
         id: `view.${id}`,
+        enabled: applies,
         title,
         keys,
         menu: { name: 'View', group: `2-${['side', 'bottom', 'right'].indexOf(area)}` },
