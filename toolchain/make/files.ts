@@ -1,4 +1,5 @@
-import type fs from 'node:fs';
+import fs from 'node:fs';
+import { LIMITS } from '../sandbox/limits';
 import { TREE_ROOT, type Sandbox } from '../sandbox/sandbox';
 import type { Budget } from '../shell/budget';
 import { DISK_STEPS, listFolder } from '../shell/glob';
@@ -31,6 +32,14 @@ export class Files {
   stamp(path: string): string {
     const stats = this.stat(path);
     return !stats ? 'missing' : stats.isDirectory() ? 'folder' : `${stats.mtimeMs}/${stats.size}`;
+  }
+
+  /** Empty unless it is a file of moderate size. */
+  text(path: string): string {
+    const stats = this.stat(path);
+    if (!stats?.isFile() || stats.size > LIMITS.textLength) return '';
+    this.budget.spend(stats.size);
+    return fs.readFileSync(this.sandbox.resolve(TREE_ROOT, path), 'latin1');
   }
 
   /** In this very letter case, so that `swtch.S` is not taken for `swtch.s` on macOS or Windows. */

@@ -78,6 +78,7 @@ export function footprintOf(
         }
       }
       const [program = ':', ...args] = command.words.map(literal);
+      if (opensUnnamedFiles(program, args, project)) throw new Opaque();
       // A folder of headers is no input as such, and `-I .` would clash with everything.
       const named = args.filter((_, at) => !/^-(I|L|iquote|isystem)$/.test(args[at - 1] ?? ''));
       for (const arg of [program, ...named]) reads.push(arg.replace(/^-T|^[-\w]+=/, ''));
@@ -102,6 +103,15 @@ export function footprintOf(
     writes: paths(writes, known.writes),
     includesAnything: assembles && !project.session.options.includesOnlyHeaders,
   };
+}
+
+/** A Perl script may open any file, though sign.pl and its like open only those that they are given. */
+function opensUnnamedFiles(program: string, args: string[], project: Project): boolean {
+  if (!/(^|\/)perl$|\.pl$/.test(program)) return false;
+  const script = program.endsWith('.pl') ? program : args.find((arg) => arg[0] !== '-');
+  const text = [...args, project.session.files.text(project.pathOf(script ?? '.'))].join('\n');
+  // `entry("open")` opens nothing.
+  return /\bopen\b(?!["']|.*\bARGV\b)\s*(\(|my\b|\$|[A-Z])/.test(text);
 }
 
 function literal(word: Word): string {

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { perl } from '../../../toolchain/perl';
 import { make, makeFolder, read, snapshot, writeFiles } from './harness';
 
 /**
@@ -97,4 +98,15 @@ test('reports the failure that a serial build would, and leaves nothing running'
   const { problems } = await make(folder, { tools, jobs: 4 });
   expect(problems.map(({ message }) => message)).toEqual([expect.stringContaining("'a.o' failed")]);
   expect(load.now).toBe(0);
+});
+
+test('a Perl script that opens files of its own choosing waits for the recipes before it', async () => {
+  const folder = makeFolder({
+    Makefile: 'all: list stubs\nlist:\n\tcc -o $@ names\nstubs:\n\tperl gen.pl > $@\n',
+    names: 'one',
+    'gen.pl': 'open(LIST, "list") or die; print <LIST>;',
+  });
+  const { tools } = slowTools();
+  await make(folder, { tools: (name) => (name === 'perl' ? perl : tools(name)), jobs: 4 });
+  expect(read(folder, 'stubs')).toBe('(one)');
 });
