@@ -298,6 +298,67 @@ describe('a saved trace', () => {
     await expect(openTrace(save(JSON.stringify({ ...call, pid: 'x' })))).rejects.toThrow(
       /line 1 is not a call: "pid" is missing or wrong/,
     );
+    for (const [change, message] of [
+      [{ architecture: 'riscv' }, /line 2 is from another kind of machine/],
+      [{ architecture: 'arm' }, /line 2 is from a machine that this xv6 Lab does not have, "arm"/],
+      [{ result: 2 ** 40 }, /line 2 is not a call: "result"/],
+      [{ exactResult: '18446744073709551616' }, /line 2 is not a call: "exactResult"/],
+      [{ exactResult: '0x10' }, /line 2 is not a call: "exactResult"/],
+      [{ args: [{ name: 'a', raw: 1, exact: '1', text: '' }] }, /"args.0.exact"/],
+    ] as const) {
+      await expect(openTrace(save(good, JSON.stringify({ ...call, ...change })))).rejects.toThrow(
+        message,
+      );
+    }
     await expect(openTrace(`${save()}.gone`)).rejects.toThrow(/no such file/);
+  });
+});
+
+describe('a trace from RISC-V', () => {
+  let wide: TraceQueries;
+  beforeAll(async () => {
+    const session = createSession(await guestBuild('riscv'), { cpus: 2 });
+    await run(session, 'probe wide', 'probe deaths', 'probe bytes');
+    wide = session.trace;
+  });
+
+  it.each([
+    ['txt', 'same(18364758544493064721) = 18364758544493064721'],
+    [
+      'jsonl',
+      '"exact":"0xfedcba9876543211","text":"18364758544493064721"}],"result":18364758544493064000,"exactResult":"18364758544493064721"',
+    ],
+    ['csv', '"value=18364758544493064721",18364758544493064721,'],
+    ['json', '"exactResult":"18364758544493064721"'],
+    ['html', 'same(value=18364758544493064721) = 18364758544493064721'],
+  ])('has every digit in .%s', async (format, part) => {
+    expect((await exported(format, {}, wide)).text).toContain(part);
+  });
+
+  it('opens again with the same values, as a trace of that machine', async () => {
+    const { file, text } = await exported('jsonl', {}, wide);
+    const saved = await openTrace(file);
+    const values = (source: TraceQueries) =>
+      callsOf(source).map(({ args, result, exactResult, failed }) => [
+        args,
+        result,
+        exactResult,
+        failed,
+      ]);
+    expect(values(saved)).toEqual(values(wide));
+    expect(saved.rows({}, 0, Infinity).total).toBe(wide.rows({}, 0, Infinity).total);
+    expect((await exported('jsonl', {}, saved)).text).toBe(text);
+    expect(saved.details(0)).toMatchObject({ wordSize: 8, stackPointer: 'sp' });
+    expect((await exported('txt', {}, saved)).text).toContain('+++ killed by SIGSEGV +++');
+  });
+
+  it('names its machine on every line, which one from x86 does not', async () => {
+    const machines = async (source: TraceQueries, filter = {}) =>
+      new Set(
+        jsonLines((await exported('jsonl', filter, source)).text).map((line) => line.architecture),
+      );
+    expect(await machines(wide)).toEqual(new Set(['riscv']));
+    expect(await machines(wide, { text: 'killed' })).toEqual(new Set(['riscv']));
+    expect(await machines(trace)).toEqual(new Set([undefined]));
   });
 });

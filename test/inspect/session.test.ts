@@ -2,8 +2,8 @@ import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { DebugInfo } from '../../binary/dwarf/debug-info';
 import { ElfFile } from '../../binary/elf/elf-file';
-import { formatDiagnosis, type LoadedBuild, type Session } from '../../inspect';
-import { allRows, boot, callsOf, guestBuild, lineOf, run } from './guest';
+import { changedFiles, formatDiagnosis, type LoadedBuild, type Session } from '../../inspect';
+import { allRows, ARCHITECTURES, boot, callsOf, guestBuild, lineOf, run } from './guest';
 
 const until = (check: () => void) => vi.waitFor(check, { timeout: 120_000, interval: 10 });
 
@@ -12,9 +12,9 @@ function digestOf(text: string) {
   return `[${text.length} ${sum}]`;
 }
 
-describe('a script', () => {
+describe.each(ARCHITECTURES)('a script on %s', (arch) => {
   it('types each command at a prompt, whatever the prompt looks like', async () => {
-    const { session, output } = await boot({ cpus: 2 });
+    const { session, output } = await boot({ arch, cpus: 2 });
     await run(session, 'echo $ one', 'probe naps 20', 'echo two');
     expect(output().split('init: starting sh\n')[1]).toBe(
       '> echo $ one\n$ one\n> probe naps 20\n> echo two\ntwo\n> ',
@@ -24,7 +24,7 @@ describe('a script', () => {
   });
 
   it('feeds a program that reads, and says when one is left waiting', async () => {
-    const { session, output } = await boot();
+    const { session, output } = await boot({ arch });
     expect(await session.runScript(['cat', 'hello'])).toEqual({
       outcome: 'needs-input',
       reader: { pid: 3, program: 'cat', isShell: false },
@@ -33,13 +33,13 @@ describe('a script', () => {
   });
 
   it('lets a background job finish printing', async () => {
-    const { session, output } = await boot();
+    const { session, output } = await boot({ arch });
     await run(session, 'echo late &');
     expect(output()).toMatch(/&\n.*late\n/);
   });
 
   it('runs out of guest time at an exact moment, and out of host time too', async () => {
-    const { session } = await boot();
+    const { session } = await boot({ arch });
     expect(await session.runScript(['probe spin'], { guestSeconds: 0.012 })).toEqual({
       outcome: 'timeout',
     });
@@ -48,12 +48,13 @@ describe('a script', () => {
   });
 
   it('runs the same however it is paused or held up by its reader', async () => {
-    const plain = await boot({ cpus: 2 });
+    const plain = await boot({ arch, cpus: 2 });
     await run(plain.session, 'probe lines 20', 'probe added');
 
     let overruns = 0;
     const session: Session = (
       await boot({
+        arch,
         cpus: 2,
         onOutput: async () => {
           const before = session.machine.time;
@@ -70,16 +71,16 @@ describe('a script', () => {
   });
 
   it('ends when the session is closed', async () => {
-    const { session } = await boot();
+    const { session } = await boot({ arch });
     const result = session.runScript(['probe spin']);
     session.close();
     expect(await result).toEqual({ outcome: 'closed' });
   });
 });
 
-describe('in real time', () => {
+describe.each(ARCHITECTURES)('%s in real time', (arch) => {
   it.each([1, 2])('loses nothing of a long paste on %i CPUs, even before boot', async (cpus) => {
-    const { session, output } = await boot({ cpus });
+    const { session, output } = await boot({ arch, cpus });
     const lines = Array.from({ length: 12 }, (_, i) => `${i} ${'abcdefg'.repeat(i * 4)}\n`).join(
       '',
     );
@@ -90,7 +91,7 @@ describe('in real time', () => {
   });
 
   it('lets Ctrl-P past a paste that nobody is reading', async () => {
-    const { session, output } = await boot();
+    const { session, output } = await boot({ arch });
     await session.runScript(['probe naps 9999'], { guestSeconds: 0.03 });
     session.resume();
     session.input('x\n'.repeat(500));
@@ -100,7 +101,7 @@ describe('in real time', () => {
   });
 
   it('does not let an idle guest run ahead of the clock, nor a paused one run at all', async () => {
-    const { session } = await boot();
+    const { session } = await boot({ arch });
     await run(session);
     const [hostStart, guestStart] = [performance.now(), session.machine.time];
     session.resume();
@@ -157,6 +158,22 @@ describe('a machine that cannot go on', () => {
   });
 });
 
+it('takes keys for the screen at the console, on a machine that has no screen', async () => {
+  const { session, output } = await boot({ arch: 'riscv' });
+  await run(session);
+  session.input('echo typed\n', 'keyboard');
+  await run(session);
+  expect(output()).toMatch(/echo typed\ntyped\n> $/);
+});
+
+it.each(ARCHITECTURES)('knows which files the guest has changed on %s', async (arch) => {
+  const { session } = await boot({ arch });
+  await run(session, 'echo one > new', 'cat README README > long');
+  const { kernel, disks } = await guestBuild(arch);
+  const last = disks.length - 1;
+  expect(changedFiles(kernel, disks[last]!, session.disks[last]!)).toEqual(['long', 'new']);
+});
+
 describe('an unusual kernel', () => {
   it('with no serial console is typed at by keyboard and read from the screen', async () => {
     const build = await guestBuild();
@@ -173,13 +190,18 @@ describe('an unusual kernel', () => {
     expect(screen.output().split('init: ')[1]).toBe(serial.output().split('init: ')[1]);
   });
 
-  it('with no debug information still runs scripts and has its calls decoded', async () => {
-    const kernel = new DebugInfo(new ElfFile(new Uint8Array(0)));
-    const build: LoadedBuild = { ...(await guestBuild()), kernel };
-    const { session, output } = await boot({}, build);
-    await run(session, 'echo hi');
-    expect(output()).toMatch(/echo hi\nhi\n> $/);
-    expect(callsOf(session.trace, { text: '"echo"' })).toMatchObject([{ name: 'exec', result: 0 }]);
-    expect(session.processes()).toEqual([]);
-  });
+  it.each(ARCHITECTURES)(
+    'with no debug information still runs scripts and has its calls decoded on %s',
+    async (arch) => {
+      const kernel = new DebugInfo(new ElfFile(new Uint8Array(0)));
+      const build: LoadedBuild = { ...(await guestBuild(arch)), kernel };
+      const { session, output } = await boot({}, build);
+      await run(session, 'echo hi');
+      expect(output()).toMatch(/echo hi\nhi\n> $/);
+      expect(callsOf(session.trace, { text: '"echo"' })).toMatchObject([
+        { name: 'exec', state: 'returned', failed: false },
+      ]);
+      expect(session.processes()).toEqual([]);
+    },
+  );
 });
