@@ -16,6 +16,7 @@ import { predecode } from './engine/operations';
 import { FRAME_LIMIT, LEVEL_BITS, Pte } from './engine/paging';
 import type { Host } from './engine/program';
 import { type Board, Hart } from './hart';
+import { Jit } from './jit/jit';
 import { Event, Field, Privilege, RAM_BASE, Shared } from './layout';
 import { permitted } from './pmp';
 import { HartSpinProbe } from './spin-probe';
@@ -44,6 +45,7 @@ export class Virt extends Computer<Hart> implements Board {
   protected readonly parts: MachineParts;
   private readonly devices: Devices;
   private readonly tlbs: Tlbs;
+  private readonly jit: Jit | null;
   private readonly probe: HartSpinProbe;
   /** The hart whose fields the engine works on, and the position at which its slice began, if it is in one. */
   private running: Hart;
@@ -67,9 +69,11 @@ export class Virt extends Computer<Hart> implements Board {
     this.tlbs = new Tlbs(memory, harts);
     this.probe = new HartSpinProbe(memory, this.tlbs, (hart) => this.switchTo(hart));
     this.scheduler = new Scheduler(harts, clock, random, this.probe, HABITS);
-    void tuning;
     memory.words[Shared.HeatMask >> 2] = -1;
-    this.engine = createEngine({ memory: memory.wasm, table: createTable(0), ...this.host() });
+    this.jit = options.engine === 'jit' ? new Jit(this, this.tlbs, this.breakpoints, tuning) : null;
+    const table = this.jit?.translator.table ?? createTable(0);
+    this.engine = createEngine({ memory: memory.wasm, table, ...this.host() });
+    this.jit?.linkTo(this.engine);
     this.parts = {
       clock,
       memory,
@@ -95,6 +99,10 @@ export class Virt extends Computer<Hart> implements Board {
 
   get diskWrites(): number {
     return this.devices.slots.reduce((sum, slot) => sum + slot.state.sectorsWritten, 0);
+  }
+
+  get compiledInstructions(): number {
+    return this.jit?.translator.compiledInstructions ?? 0;
   }
 
   stepsOf(hart: Hart): number {
@@ -149,6 +157,7 @@ export class Virt extends Computer<Hart> implements Board {
     clock.startSlice(instructions);
     this.engine.run();
     hart.setNumber(Field.Steps, this.stepsOf(hart));
+    this.jit?.ran(clock.position - this.sliceStart);
     this.sliceStart = null;
   }
 
@@ -217,8 +226,8 @@ export class Virt extends Computer<Hart> implements Board {
       guardedWrite: (offset, size) => tlbs.noteWrite(offset, size),
       permitted: (physical, ...rest) => permitted(this.running, physical >>> 0, ...rest),
       entryTable: (tag, frame) => tlbs.entryTableFor(tag, frame),
-      hot: () => false,
-      stale: () => {},
+      hot: (slot) => this.jit?.visited(this.running, slot) ?? false,
+      stale: (region) => this.jit?.retire(region),
       tryRead: (address, size) => probe.read(address, size),
       tryWrite: (address, size, value) => probe.write(address, size, value),
     };

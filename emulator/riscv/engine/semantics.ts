@@ -126,5 +126,8 @@ for (const [name, update] of Object.entries(UPDATES)) {
   }
 }
 
+/** The sizes of the loads that reserve, and of the stores that need a reservation. */
+export const RESERVING: Table<number> = { 'lr.w': 4, 'lr.d': 8, 'sc.w': 4, 'sc.d': 8 };
+
 /** Memory is always in order here, and a write to code is seen at once. */
 export const NO_EFFECT: readonly Mnemonic[] = ['fence', 'fence.i'];
