@@ -62,8 +62,9 @@ export async function listenForGdb(
   if (over.aborted) server.close();
   over.addEventListener('abort', () => server.close());
   // From the build folder, gdb finds the sources and the user programs.
+  const { program } = target.guest.arch.registers.gdb;
   notice(
-    `Waiting for gdb: gdb "${products.kernel}" -ex "target remote ${server.host}:${server.port}" -cd "${products.buildFolder}"`,
+    `Waiting for gdb: ${program} "${products.kernel}" -ex "target remote ${server.host}:${server.port}" -cd "${products.buildFolder}"`,
   );
   return server;
 }

@@ -55,6 +55,8 @@ export interface RegisterSet extends FrameConvention {
   of(cpu: CpuView): bigint[];
   fromDwarf(number: number): number;
   gdb: {
+    /** The command that starts one which knows the machine, on the usual Linux PC. */
+    program: string;
     architecture: string;
     /** How many registers, from 0, gdb gets at once. */
     count: number;

@@ -3,7 +3,7 @@
 import { escapeText, hex } from '../../common';
 import type { GuestView } from '../kernel/guest';
 import type { Frame } from '../kernel/stack';
-import type { DrawnWord, RegisterWord, Word } from '../types';
+import type { DrawnWord, NamedWord, Word } from '../types';
 import { littleEndian } from '../../binary';
 
 const MAX_KERNEL_WORDS = 96;
@@ -12,7 +12,7 @@ export function wordOf(value: bigint | number | null): Word {
   return value === null ? { value, exact: null } : { value: Number(value), exact: hex(value) };
 }
 
-export function registerWord(name: string, value: bigint | number): RegisterWord {
+export function namedWord(name: string, value: bigint | number): NamedWord {
   return { name, value: Number(value), exact: hex(value) };
 }
 

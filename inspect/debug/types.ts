@@ -172,7 +172,7 @@ export interface Word {
   exact: string | null;
 }
 
-export interface RegisterWord extends Word {
+export interface NamedWord extends Word {
   name: string;
   value: number;
   exact: string;
@@ -230,10 +230,10 @@ export interface StageDrawing {
   /** What the architecture calls the CPU's mode. */
   modeName: string;
   wordSize: number;
-  pc: RegisterWord;
-  sp: RegisterWord;
+  pc: NamedWord;
+  sp: NamedWord;
   /** The registers that carry the call's number and its result, with what each carries now. */
-  carriers: (RegisterWord & { holds: 'number' | 'result' | null })[];
+  carriers: (NamedWord & { holds: 'number' | 'result' | null })[];
   /**
    * Empty unless arguments travel in registers. Then the user stack is not drawn, and the trap frame is a
    * page of its own, and not the top of the kernel stack.

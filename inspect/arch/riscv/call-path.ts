@@ -6,7 +6,7 @@ import { CSR, Register } from '../../../isa';
 import type { Frame } from '../../kernel/stack';
 import type { StageDrawing, StageStory } from '../../types';
 import type { CallPath, Follower, Read } from '../architecture';
-import { drawKernelStack, registerWord } from '../drawings';
+import { drawKernelStack, namedWord } from '../drawings';
 import { instructionsFrom } from './code';
 import { drawRegisters, drawTrapFrame, type Progress } from './drawings';
 import { MODE_NAMES } from './registers';
@@ -101,7 +101,7 @@ export class RiscvCallPath implements CallPath {
       isResultSaved: kind === 'result' || follower.has('result'),
       argument,
     };
-    const carrier = (name: string, number: number) => registerWord(name, cpu.register(number));
+    const carrier = (name: string, number: number) => namedWord(name, cpu.register(number));
     return {
       modeName: `${MODE_NAMES[cpu.mode]} mode`,
       wordSize: guest.arch.wordSize,

@@ -110,6 +110,7 @@ export const registers: RegisterSet = {
   // DWARF has no number for the pc, and goes straight on to f0.
   fromDwarf: (number) => (number < INTEGER_NAMES.length ? number : number + 1),
   gdb: {
+    program: 'gdb-multiarch',
     architecture: 'riscv:rv64',
     count: UNWOUND,
     features: {

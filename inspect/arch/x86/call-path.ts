@@ -6,7 +6,7 @@ import { fieldOf } from '../../kernel/layout';
 import type { Frame } from '../../kernel/stack';
 import type { StageDrawing } from '../../types';
 import type { CallPath, Follower } from '../architecture';
-import { drawKernelStack, registerWord } from '../drawings';
+import { drawKernelStack, namedWord } from '../drawings';
 import { drawTrapFrame, drawUserStack } from './drawings';
 import { trapFrameType } from './traps';
 
@@ -109,11 +109,9 @@ export class X86CallPath implements CallPath {
     return {
       modeName: inUser ? 'ring 3' : 'ring 0',
       wordSize: 4,
-      pc: registerWord('eip', cpu.pc),
-      sp: registerWord('esp', cpu.sp),
-      carriers: [
-        { ...registerWord('eax', cpu.register(Register.Eax)), holds: IN_EAX[kind] ?? null },
-      ],
+      pc: namedWord('eip', cpu.pc),
+      sp: namedWord('esp', cpu.sp),
+      carriers: [{ ...namedWord('eax', cpu.register(Register.Eax)), holds: IN_EAX[kind] ?? null }],
       registers: [],
       userStack,
       trapFrame: drawTrapFrame(guest, frames[0], trapFrame, inUser ? Infinity : cpu.sp, eax),

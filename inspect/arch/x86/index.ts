@@ -47,7 +47,13 @@ export const x86: Architecture = {
     unwound: UNWOUND_NAMES.length,
     preserved: [Register.Ebx, Register.Ebp, Register.Esi, Register.Edi],
     savedWords: Register.Gs + 1,
-    gdb: { architecture: 'i386', count: Register.Gs + 1, features: {}, stopsBeforeWrites: false },
+    gdb: {
+      program: 'gdb',
+      architecture: 'i386',
+      count: Register.Gs + 1,
+      features: {},
+      stopsBeforeWrites: false,
+    },
     // In real mode, eip alone is no address.
     of: (cpu) =>
       UNWOUND_NAMES.map((_, at) => (at === Register.Eip ? BigInt(cpu.pc) : cpu.register(at))),

@@ -8,10 +8,10 @@ import { Stub } from '../../../inspect/debug/remote/stub';
 import { registersOf } from '../../emulator/support/registers';
 import { startProgram } from '../../support/cli';
 import { lacks } from '../../support/oracles';
-import { debugging, type TreeName } from './support';
+import { debugging, MACHINES, type MachineName, type TreeName } from './support';
 
-async function serving(name: TreeName, commands: string[]) {
-  const guest = await debugging(name, commands);
+async function serving(name: TreeName, commands: string[], machine?: MachineName) {
+  const guest = await debugging(name, commands, { machine });
   const errors: unknown[] = [];
   const server = await serveGdb(guest.target, 0, { onError: (error) => errors.push(error) });
   onTestFinished(() => {
@@ -35,59 +35,92 @@ function facts(output: string) {
     .filter((line) => /^(\$\d+ = |\d+\t|#\d|\w+ = |Value returned|0x\w+( <.*>)?:)/.test(line));
 }
 
-async function compare(
+/** Runs commands in a gdb that is attached to a machine at reset, and gives what it prints. */
+async function inGdb(
+  machine: MachineName,
   name: TreeName,
   typed: string,
   program: string | null,
-  start: string,
   commands: string[],
 ) {
-  const ours = await debugging(name, [typed]);
-  const expected = facts(
-    await ours.type(`break ${program ?? 'kernel'}:${start}`, 'continue', ...commands),
-  );
-
-  const { server, products } = await serving(name, [typed]);
-  const setUp = [
+  const { server, products, target } = await serving(name, [typed], machine);
+  const settings = ['debuginfod enabled off', 'width 0', 'print entry-values no'];
+  const lines = [
     `directory ${products.buildFolder}`,
     `target remote 127.0.0.1:${server.port}`,
     `monitor program ${program ?? 'all'}`,
+    ...commands,
   ];
-  const lines = [...setUp, `break ${start}`, 'echo START\\n', 'continue', ...commands];
-  const file = program === null ? products.kernel : products.programs[program];
-  const flags = [
-    '-nx',
-    '-batch',
-    '-iex',
-    'set debuginfod enabled off',
-    '-iex',
-    'set width 0',
-    '-iex',
-    'set print entry-values no',
-  ];
-  const { stdout, stderr } = await startProgram('gdb', [
-    ...flags,
-    file,
+  return startProgram(target.guest.arch.registers.gdb.program, [
+    ...['-nx', '-batch', ...settings.flatMap((setting) => ['-iex', `set ${setting}`])],
+    program === null ? products.kernel : products.programs[program],
     ...lines.flatMap((line) => ['-ex', line]),
   ]).ended;
-  expect(expected.length).toBeGreaterThan(commands.length / 2);
-  expect(expected, stderr).toEqual(facts(stdout.split('START')[1]));
 }
 
-describe.skipIf(lacks('gdb'))('real gdb agrees', () => {
-  test('on lines and values in the optimised kernel, forwards and backwards', async () => {
-    const prints = [
+const KERNELS = {
+  x86: {
+    gdb: 'gdb',
+    values: [
       'pid',
       '&pid',
       '/x pid',
       'ptable.proc[1]',
       '*ptable.proc[2].tf',
-      'syscalls',
-      'sys_kill',
       'ptable.lock',
       'cpus[0].gdt',
       '*ptable.proc[0].cwd',
-    ];
+    ],
+    registers: ['$esp', '$eax'],
+  },
+  riscv: {
+    gdb: 'gdb for RISC-V',
+    values: [
+      ...[
+        'victim',
+        '&victim',
+        '/x victim',
+        'proc[1]',
+        '/x *proc[2].trapframe',
+        'cpus[0].context',
+        '*proc[0].cwd',
+      ],
+      ...['/x $satp', '/x $sepc', '$scause', '/x $sstatus', '/x $stvec', '$mhartid', '/x $mtvec'],
+    ],
+    registers: ['$sp', '$ra', '$a0', '$x10', '$fp', '$t6'],
+  },
+} as const;
+
+describe.each(MACHINES)('real gdb agrees on %s', (machine) => {
+  const kernel = KERNELS[machine];
+  if (lacks(kernel.gdb)) return test.skip('needs gdb');
+
+  async function compare(
+    name: TreeName,
+    typed: string,
+    program: string | null,
+    start: string,
+    commands: string[],
+  ) {
+    const ours = await debugging(name, [typed], { machine });
+    const expected = facts(
+      await ours.type(`break ${program ?? 'kernel'}:${start}`, 'continue', ...commands),
+    );
+    const lines = [`break ${start}`, 'echo START\\n', 'continue', ...commands];
+    const { stdout, stderr } = await inGdb(machine, name, typed, program, lines);
+    expect(expected.length).toBeGreaterThan(commands.length / 2);
+    expect(expected, stderr).toEqual(facts(stdout.split('START')[1]));
+  }
+
+  test('on where a watchpoint stops, in both directions', async () => {
+    await compare('sample', 'sample', 'sample', 'sample.c:25', [
+      ...['watch total', 'continue', 'continue', 'print $pc', 'print total'],
+      ...['reverse-continue', 'print $pc', 'print total', 'reverse-continue', 'print total'],
+    ]);
+  });
+
+  test('on lines and values in the optimised kernel, forwards and backwards', async () => {
+    const prints = [...kernel.values, 'syscalls', 'sys_kill'];
     await compare('starter', 'kill 99', null, 'sys_kill', [
       ...['step', 'info args', 'next', 'backtrace 4', 'finish', 'next'],
       ...prints.map((expression) => `print ${expression}`),
@@ -152,13 +185,25 @@ describe.skipIf(lacks('gdb'))('real gdb agrees', () => {
         '/d last.name[0]',
         '/x -1',
       ],
-      ...['$pc', '$esp', '$eax', '$1.corners', '"text"', '(struct shape *) 0'],
+      ...[
+        'wide',
+        '/x wide + 1',
+        'wide >> 4',
+        '(int) wide',
+        '-wide / 3',
+
+        'sizeof(long)',
+        '1ul << 31',
+      ],
+      ...['$pc', ...kernel.registers, '$1.corners', '"text"', '(struct shape *) 0'],
     ];
     await compare('sample', 'sample', 'sample', 'sample.c:25', [
       'backtrace',
       ...prints.map((expression) => `print ${expression}`),
       ...[
         'x/6xw grid',
+        'x/2xg &big',
+        'x/1ug &wide',
         'x/2s last.name',
         'x/3dh last.corners',
         'x/9c last.label',

@@ -1,11 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { createSession, type DebugEvent } from '../../../inspect';
 import { registersOf } from '../../emulator/support/registers';
-import { debugging, treeNamed } from './support';
+import { debugging, debuggingOn, MACHINES, treeNamed, type MachineName } from './support';
 
-async function leftAlone(commands: string[]) {
+const KERNELS = {
+  x86: { table: 'ptable', callEntry: 'vector64', faultEntry: 'vector14', faultReport: 'trap 14' },
+  riscv: { table: 'proc', callEntry: 'uservec', faultEntry: 'uservec', faultReport: 'scause 0xf' },
+};
+
+async function leftAlone(commands: string[], machine: MachineName) {
   let output = '';
-  const session = createSession((await treeNamed('starter')).loaded, {
+  const session = createSession((await treeNamed('starter', machine)).loaded, {
     onOutput: (bytes) => void (output += Buffer.from(bytes).toString('latin1')),
   });
   await session.runScript(commands);
@@ -17,7 +22,10 @@ async function leftAlone(commands: string[]) {
   };
 }
 
-describe('going back', () => {
+describe.each(MACHINES)('going back on %s', (machine) => {
+  const debugging = debuggingOn(machine);
+  const kernel = KERNELS[machine];
+
   test('a run that is stopped, rewound and resumed ends as one left alone', async () => {
     const commands = ['echo hi | wc', 'kill 99', 'ls'];
     const { session, target, type, rows, output } = await debugging('starter', commands);
@@ -32,7 +40,7 @@ describe('going back', () => {
     );
     await type(
       'reverse-continue 2',
-      'print ptable',
+      `print ${kernel.table}`,
       'info threads',
       'next 3',
       'delete',
@@ -44,7 +52,7 @@ describe('going back', () => {
     expect(target.status().time).toBe(0);
     await type('tbreak ls:main', 'continue', 'reverse-stepi 20', 'continue');
     expect({ output: output(), rows: rows(), time: session.machine.time }).toEqual(
-      await leftAlone(commands),
+      await leftAlone(commands, machine),
     );
   });
 
@@ -84,9 +92,9 @@ describe('going back', () => {
       frame: { location: at('sample.c', '// fault') },
     });
     expect(stop.message).toContain('writing 0x70000000');
-    expect((await target.move('stepi')).frame.function).toBe('vector14');
+    expect((await target.move('stepi')).frame.function).toBe(kernel.faultEntry);
     await target.move('continue');
-    expect(output()).toContain('trap 14');
+    expect(output()).toContain(kernel.faultReport);
     expect((await target.move('continue', 'backward')).time).toBe(stop.time);
   });
 
@@ -212,28 +220,34 @@ describe('following a call', () => {
     expect(named.map(({ label }) => label)).not.toContain('string');
   });
 
-  test('copes with calls that sleep, replace the program, never return or have not yet', async () => {
-    const { target, rows } = await debugging('starter', ['echo']);
-    await target.move('continue');
-    const follow = (name: string) => target.followCall(target.latestCall(name)!);
-    expect((await follow('wait')).stages.at(-1)).toMatchObject({
-      kind: 'return',
-      carriers: [{ name: 'eax', value: 3, holds: 'result' }],
-    });
-    expect((await follow('exec')).stages.at(-1)).toMatchObject({
-      kind: 'return',
-      frame: { program: 'echo' },
-      userStack: [],
-    });
-    expect((await follow('exit')).unfinished).toContain('never returned');
-    expect((await follow('read')).unfinished).toContain('not returned yet');
-    await expect(
-      target.followCall(rows().find(({ kind }) => kind === 'event')!.id),
-    ).rejects.toThrow('no such system call');
-  });
+  test.each(MACHINES)(
+    'copes with calls that sleep, replace the program, never return or have not yet, on %s',
+    async (machine) => {
+      const { target, rows } = await debugging('starter', ['echo'], { machine });
+      await target.move('continue');
+      const follow = (name: string) => target.followCall(target.latestCall(name)!);
+      expect((await follow('wait')).stages.at(-1)).toMatchObject({
+        kind: 'return',
+        carriers: expect.arrayContaining([expect.objectContaining({ value: 3, holds: 'result' })]),
+      });
+      expect((await follow('exec')).stages.at(-1)).toMatchObject({
+        kind: 'return',
+        frame: { program: 'echo' },
+        userStack: [],
+      });
+      expect((await follow('exit')).unfinished).toContain('never returned');
+      expect((await follow('read')).unfinished).toContain('not returned yet');
+      await expect(
+        target.followCall(rows().find(({ kind }) => kind === 'event')!.id),
+      ).rejects.toThrow('no such system call');
+    },
+  );
 });
 
-describe('while CPUs run side by side', () => {
+describe.each(MACHINES)('while CPUs run side by side on %s', (machine) => {
+  const debugging = debuggingOn(machine);
+  const kernel = KERNELS[machine];
+
   // forktest keeps another CPU busy for as long as grep runs.
   const overlapping = async () => {
     const run = await debugging('starter', ['forktest | grep e README'], { cpus: 3 });
@@ -250,7 +264,7 @@ describe('while CPUs run side by side', () => {
     for (const { id, start, end } of calls.slice(0, 12)) {
       const { stages } = await target.followCall(id);
       const [stub, vector] = stages.filter(({ kind }) => kind === 'stub' || kind === 'vector');
-      expect([stub.mode, vector.frame.function]).toEqual(['user', 'vector64']);
+      expect([stub.mode, vector.frame.function]).toEqual(['user', kernel.callEntry]);
       expect([vector.position - stub.position, vector.time]).toEqual([1, start]);
       expect(stages.at(-1)).toMatchObject({ kind: 'return', mode: 'user', time: end });
       if (stub.time === vector.time) shared++;

@@ -1,6 +1,6 @@
 // A program for the debugger to look at. Tests find lines by the words in their comments.
 
-#include "user.h"
+#include "sample.h"
 
 enum colour { RED, GREEN = 5, BLUE };
 
@@ -37,6 +37,8 @@ int grid[2][3] = {{1, 2, 3}, {4, 5, 6}};
 int zeros[40];
 long long big = -5000000000;
 int total;
+unsigned long long wide = 0x8123456789abcdef;
+static int hand_on(int n);
 
 int main(int argc, char *argv[]) {
   int result = factorial(4); // begin
@@ -52,8 +54,19 @@ int main(int argc, char *argv[]) {
     uptime();
   }
   if (fork() == 0)  // fork
-    exit();         // child
-  wait();           // parent
-  printf(1, "sample %d\n", result);
-  exit(); // end
+    exit(0);        // child
+  wait(0);          // parent
+  printf("sample %d\n", result);
+  while (argc > 1 && argv[1][0] == 'b' && uptime() < 40)
+    for (int i = 0; i < 300; i++) zeros[0] = 0;
+  total = hand_on(total); // tail
+  exit(0);                // end
+}
+
+static int add_one(int n) {
+  return n + 1; // last
+}
+
+static int hand_on(int n) {
+  __attribute__((musttail)) return add_one(n * 2); // jump
 }

@@ -1,7 +1,25 @@
 import { describe, expect, test } from 'vitest';
-import { debugging } from './support';
+import { debuggingOn, MACHINES } from './support';
 
-describe('breakpoints', () => {
+const KERNELS = {
+  x86: {
+    victim: 'pid',
+    entry: ['trap', 'alltraps'],
+    throughKill:
+      'main kill vector64 alltraps trap syscall sys_kill kill sys_kill syscall trap alltraps trapret kill main',
+  },
+  riscv: {
+    victim: 'victim',
+    entry: ['usertrap'],
+    throughKill:
+      'main kill uservec usertrap syscall sys_kill kill sys_kill syscall usertrap usertrapret userret kill main',
+  },
+};
+
+describe.each(MACHINES)('breakpoints on %s', (machine) => {
+  const debugging = debuggingOn(machine);
+  const kernel = KERNELS[machine];
+
   test('one in sys_kill sees the 99, and a stack that reaches main of kill.c', async () => {
     const { target, at, value } = await debugging('starter', ['kill 99']);
     const { id } = target.addBreakpoint({ place: { function: 'sys_kill' } });
@@ -11,34 +29,36 @@ describe('breakpoints', () => {
       focus: { name: 'kill' },
     });
     await target.move('next');
-    expect(value('pid')).toBe('99');
+    expect(value(kernel.victim)).toBe('99');
     const stack = target.stack();
     expect(stack.map((frame) => frame.function)).toEqual([
       'sys_kill',
       'syscall',
-      'trap',
-      'alltraps',
+      ...kernel.entry,
       'kill',
       'main',
     ]);
-    expect(stack[4].trap).toBe('system call');
-    expect(stack[5]).toMatchObject({ program: 'kill', location: at('kill.c', 'kill(pid)') });
-    target.select({ frame: 5 });
+    expect(stack.at(-2)!.trap).toBe('system call');
+    expect(stack.at(-1)).toMatchObject({ program: 'kill', location: at('kill.c', 'kill(pid)') });
+    target.select({ frame: stack.length - 1 });
     expect(value('argv[1]')).toMatch(/^0x\w+ "99"$/);
   });
 
-  test('one on a function that begins with an inlined call stops in the function itself', async () => {
-    const { target, at, functions } = await debugging('starter', []);
-    const heading = at('sysfile.c', 'int sys_write(');
-    const site = { function: 'sys_write', location: { ...heading, line: heading.line + 1 } };
-    for (const place of [{ function: 'sys_write' }, heading, site.location]) {
-      const { sites } = target.addBreakpoint({ place, condition: 'sizeof size == 4' }, true);
-      expect(sites).toMatchObject([site]);
-    }
-    expect(await target.move('continue')).toMatchObject({ frame: site, message: null });
-    await target.move('step');
-    expect(functions().slice(0, 2)).toEqual(['argfile', 'sys_write']);
-  });
+  test.runIf(machine === 'x86')(
+    'one on a function that begins with an inlined call stops in the function itself',
+    async () => {
+      const { target, at, functions } = await debugging('starter', []);
+      const heading = at('sysfile.c', 'int sys_write(');
+      const site = { function: 'sys_write', location: { ...heading, line: heading.line + 1 } };
+      for (const place of [{ function: 'sys_write' }, heading, site.location]) {
+        const { sites } = target.addBreakpoint({ place, condition: 'sizeof size == 4' }, true);
+        expect(sites).toMatchObject([site]);
+      }
+      expect(await target.move('continue')).toMatchObject({ frame: site, message: null });
+      await target.move('step');
+      expect(functions().slice(0, 2)).toEqual(['argfile', 'sys_write']);
+    },
+  );
 
   test('one in a program is hit by that program alone, under any name', async () => {
     const { target } = await debugging('sample', ['echo a', 'ln sample other', 'other']);
@@ -85,12 +105,15 @@ describe('breakpoints', () => {
   });
 });
 
-describe('stepping', () => {
+describe.each(MACHINES)('stepping on %s', (machine) => {
+  const debugging = debuggingOn(machine);
+  const kernel = KERNELS[machine];
+
   test('goes through a system call into its handler and back', async () => {
     const { target, runTo } = await debugging('starter', ['kill 99']);
     const stops = [await runTo('kill.c', 'kill(pid)')];
     // Library code on the way is stepped over, or the walk would cover the whole process table.
-    const path = /^(main|kill|vector64|alltraps|trap|syscall|sys_kill|trapret)$/;
+    const path = new RegExp(`^(${kernel.throughKill.replaceAll(' ', '|')})$`);
     do {
       const { function: name, program } = stops.at(-1)!.frame;
       const isOnPath = path.test(name!) && (name !== 'kill' || program !== null);
@@ -98,7 +121,7 @@ describe('stepping', () => {
     } while (stops.at(-1)!.frame.function !== 'main');
     const visited = stops.map(({ frame }) => frame.function).filter((name) => path.test(name!));
     expect(visited.filter((name, at) => name !== visited[at - 1]).join(' ')).toBe(
-      'main kill vector64 alltraps trap syscall sys_kill kill sys_kill syscall trap alltraps trapret kill main',
+      kernel.throughKill,
     );
     expect(new Set(stops.map(({ focus }) => focus.pid)).size).toBe(1);
   });
@@ -193,6 +216,21 @@ describe('stepping', () => {
     expect(target.addBreakpoint({ place: { function: 'twice' } }).sites).toMatchObject([
       { location: at('sample.c', '// inlined') },
     ]);
+  });
+
+  test('a tail call is a call, which next passes over and step enters', async () => {
+    const { target, at, runTo, value, functions } = await debugging('sample', ['sample']);
+    const { position, focus } = await runTo('sample.c', '// jump');
+    expect((await target.move('next')).frame.function).toBe('main');
+    await target.travelToPosition(position, focus.cpu!);
+    expect((await target.move('step')).frame.location).toEqual(at('sample.c', '// last'));
+    expect([value('n'), functions()]).toEqual(['20', ['add_one', 'main']]);
+    expect((await target.move('step', 'backward')).position).toBe(position);
+    await target.move('step');
+    expect((await target.move('finish')).returned?.text).toBe('21');
+    expect((await target.move('next', 'backward')).frame.location).toEqual(
+      at('sample.c', '// tail'),
+    );
   });
 
   test('says so when the process ends or runs another program', async () => {

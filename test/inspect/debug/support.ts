@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import {
@@ -12,52 +12,77 @@ import {
 import { editFile } from '../../support/folders';
 import { builtStarter, sharedBuild, starterCopy } from '../../support/starter';
 
-const SAMPLE = path.join(import.meta.dirname, 'sample.c');
+export const MACHINES = ['x86', 'riscv'] as const;
+export type MachineName = (typeof MACHINES)[number];
+/** `starter` is optimised, as shipped. `sample` is a debug build with sample.c and the bug. */
+export type TreeName = 'starter' | 'sample';
+
+/** The path in the tree of the file of that name. */
+function pathIn(tree: string, name: string) {
+  return [name, `kernel/${name}`, `user/${name}`].find((file) =>
+    existsSync(path.join(tree, file)),
+  )!;
+}
 
 /** The kernel gets a bug: `kill(-7)` spoils a variable, and a later `uptime` panics over it. */
-function makeTree() {
-  const tree = starterCopy();
-  const file = (name: string) => path.join(tree, name);
-  cpSync(SAMPLE, file('sample.c'));
-  editFile(file('Makefile'), /UPROGS=\\\n[^]*?\n\n/, 'UPROGS=_echo _init _ln _sample _sh\n\n');
+function makeTree(machine: MachineName) {
+  const tree = starterCopy({}, machine);
+  const file = (name: string) => path.join(tree, pathIn(tree, name));
+  for (const name of ['sample.c', 'sample.h'])
+    cpSync(path.join(import.meta.dirname, name), path.join(file('sh.c'), '..', name));
+  const programs = '_echo _init _ln _sample _sh'.replaceAll(
+    '_',
+    machine === 'x86' ? '_' : 'user/_',
+  );
+  editFile(file('Makefile'), /UPROGS=\\\n[^]*?\n\n/, `UPROGS=${programs}\n\n`);
   editFile(
     file('sysproc.c'),
-    'int sys_uptime(void) {',
+    /\w+ sys_uptime\(void\) \{/,
     'int canary = 1;\n$&\n  if (canary != 1)\n    panic("canary");',
   );
   editFile(
     file('sysproc.c'),
-    '  return kill(pid);',
-    '  if (pid == -7)\n    canary = pid; // spoil\n$&',
+    / {2}return kill\((\w+)\);/,
+    '  if ($1 == -7)\n    canary = $1; // spoil\n$&',
   );
+  if (machine === 'riscv') {
+    appendFileSync(
+      file('kernelvec.S'),
+      readFileSync(path.join(import.meta.dirname, 'machine-timer.S')),
+    );
+    editFile(
+      file('start.c'),
+      '  share_timer();',
+      '$&\n  void start_machine_timer(void);\n  start_machine_timer();',
+    );
+  }
   return tree;
 }
 
-const BUILDERS = {
-  starter: builtStarter,
-  sample: () => sharedBuild('debugger-tree', makeTree, { debug: true }),
-};
-export type TreeName = keyof typeof BUILDERS;
-
-async function load(name: TreeName) {
-  const { tree, products } = await BUILDERS[name]();
+async function load(name: TreeName, machine: MachineName) {
+  const { tree, products } = await (name === 'starter'
+    ? builtStarter(machine)
+    : sharedBuild(`${machine}-debugger-tree`, () => makeTree(machine), { debug: true }));
   return { tree, products, loaded: await loadBuild(products) };
 }
-const loads = new Map<TreeName, ReturnType<typeof load>>();
+const loads = new Map<string, ReturnType<typeof load>>();
 
-/** `starter` is optimised, as shipped. `sample` is a debug build with sample.c and the bug. */
-export function treeNamed(name: TreeName) {
-  if (!loads.has(name)) loads.set(name, load(name));
-  return loads.get(name)!;
+export function treeNamed(name: TreeName, machine: MachineName = 'x86') {
+  const key = `${machine} ${name}`;
+  if (!loads.has(key)) loads.set(key, load(name, machine));
+  return loads.get(key)!;
 }
 
-/** A session at reset on two CPUs, which types `commands` whenever it is let run. */
-export async function debugging(
-  name: TreeName,
-  commands: string[],
-  options: SessionOptions & DebuggerOptions = {},
-) {
-  const { tree, products, loaded } = await treeNamed(name);
+type Options = SessionOptions & DebuggerOptions & { machine?: MachineName };
+
+/** `debugging`, on that machine. */
+export function debuggingOn(machine: MachineName): typeof debugging {
+  return (name, commands, options) => debugging(name, commands, { ...options, machine });
+}
+
+/** A session at reset on several CPUs, which types `commands` whenever it is let run. */
+export async function debugging(name: TreeName, commands: string[], options: Options = {}) {
+  const { tree, products, loaded } = await treeNamed(name, options.machine);
   let output = '';
   const session = createSession(loaded, {
     onOutput: (bytes) => void (output += Buffer.from(bytes).toString('latin1')),
@@ -84,7 +109,8 @@ export async function debugging(
     return printed;
   }
   /** The line of that file that holds the text. */
-  function at(file: string, text: string) {
+  function at(name: string, text: string) {
+    const file = pathIn(tree, name);
     const lines = readFileSync(path.join(tree, file), 'utf8').split('\n');
     const line = lines.findIndex((each) => each.includes(text)) + 1;
     expect(line, text).toBeGreaterThan(0);
