@@ -2,6 +2,7 @@
 
 import type { DebugInfo, FrameConvention } from '../../binary';
 import type { ArchitectureName, CpuView, Machine, Mode, Trap } from '../../emulator';
+import type { Disassembler } from '../../isa';
 import type { GuestView } from '../kernel/guest';
 import type { Context, Frame } from '../kernel/stack';
 import type { CallRow, SavedRegister, RegisterKind, StageDrawing, StageStory } from '../types';
@@ -108,21 +109,6 @@ export interface TrapKnowledge {
   causeAtReturn(guest: GuestView, context: Context): number | null;
 }
 
-export interface Decoded {
-  address: number;
-  bytes: number[];
-  text: string;
-  /** Where it jumps to or what it calls, if it names that. */
-  target: number | null;
-}
-
-/** It ends at `end` or after `count` instructions, whichever comes first. */
-export interface CodeRange {
-  start: number;
-  end: number;
-  count: number;
-}
-
 export interface InstructionSet {
   /** The length of the call or system call at an address, or 0 if something else is there. */
   callLength(read: Read, address: number): number;
@@ -134,7 +120,10 @@ export interface InstructionSet {
   stubNumber(read: Read, address: number, cause: number): number | null;
   /** Where an instruction at an address would call or jump to by name, as a tail call does; or null. */
   directTarget(read: Read, address: number): number | null;
-  disassemble(read: Read, range: CodeRange, mode: Mode): Promise<Decoded[]>;
+  /** In bytes. */
+  longestInstruction: number;
+  /** `describe` writes the addresses that instructions name. */
+  disassembler(mode: Mode, describe: (address: bigint) => string): Promise<Disassembler>;
 }
 
 /** The replay of one system call, as a `CallPath` uses it. */

@@ -1,8 +1,8 @@
-/** The few instructions that stepping and unwinding have to recognise, and listings for the debugger. */
+/** The few instructions that stepping and unwinding have to recognise, and the disassembler. */
 
 import { littleEndian } from '../../../binary';
-import { decode, Register, type Instruction } from '../../../isa';
-import type { CodeRange, Decoded, InstructionSet, Read } from '../architecture';
+import { decode, Register, riscvDisassembler, type Instruction } from '../../../isa';
+import type { InstructionSet, Read } from '../architecture';
 
 export interface Placed extends Instruction {
   address: number;
@@ -20,7 +20,8 @@ export const code: InstructionSet = {
   returnsFrom,
   stubNumber,
   directTarget,
-  disassemble: (read, range) => Promise.resolve(listing(read, range)),
+  longestInstruction: 4,
+  disassembler: (_, describe) => Promise.resolve(riscvDisassembler({ describe })),
 };
 
 /** Null where nothing is mapped, or no instruction can begin. */
@@ -84,20 +85,4 @@ function directTarget(read: Read, address: number): number | null {
   const upper = jump?.mnemonic === 'jalr' && address >= 4 && instructionAt(read, address - 4);
   if (!upper || upper.mnemonic !== 'auipc' || upper.rd !== jump.rs1) return null;
   return upper.address + upper.immediate + jump.immediate;
-}
-
-function listing(read: Read, { start, end, count }: CodeRange): Decoded[] {
-  const decoded: Decoded[] = [];
-  for (let address = start; address < end && decoded.length < count;) {
-    const instruction = instructionAt(read, address);
-    if (!instruction) break;
-    decoded.push({
-      address,
-      bytes: [...read(address, instruction.length)],
-      text: instruction.mnemonic ?? '(bad)',
-      target: directTarget(read, address),
-    });
-    address += instruction.length;
-  }
-  return decoded;
 }

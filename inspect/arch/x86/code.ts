@@ -1,12 +1,10 @@
 /** The few instructions that stepping and unwinding have to recognise, and the disassembler. */
 
-import type { Mode } from '../../../emulator';
 import { x86Disassembler } from '../../../isa';
-import type { CodeRange, Decoded, InstructionSet, Read } from '../architecture';
+import type { InstructionSet, Read } from '../architecture';
 
 const [CALL, JUMP, INT, GROUP_5, IRET, MOVE_TO_EAX] = [0xe8, 0xe9, 0xcd, 0xff, 0xcf, 0xb8];
 const RETURNS = [0xc2, 0xc3];
-const LONGEST_INSTRUCTION = 15;
 
 export const code: InstructionSet = {
   callLength,
@@ -14,7 +12,11 @@ export const code: InstructionSet = {
   returnsFrom,
   stubNumber,
   directTarget,
-  disassemble,
+  longestInstruction: 15,
+  async disassembler(mode, describe) {
+    const iced = (await import('iced-x86')).default;
+    return x86Disassembler(iced, { describe, isRealMode: mode === 'firmware' });
+  },
 };
 
 function callLength(read: Read, address: number): number {
@@ -51,21 +53,4 @@ function directTarget(read: Read, address: number): number | null {
   const bytes = read(address, 5);
   if (bytes.length < 5 || (bytes[0] !== CALL && bytes[0] !== JUMP)) return null;
   return address + 5 + Buffer.from(bytes).readInt32LE(1);
-}
-
-async function disassemble(
-  read: Read,
-  { start, end, count }: CodeRange,
-  mode: Mode,
-): Promise<Decoded[]> {
-  const bytes = read(start, count * LONGEST_INSTRUCTION);
-  const iced = (await import('iced-x86')).default;
-  const disassembler = x86Disassembler(iced, { isRealMode: mode === 'firmware' });
-  const decoded: Decoded[] = [];
-  for (const { address, length, text, target } of disassembler(bytes, start)) {
-    if (address >= end || decoded.length >= count) break;
-    const own = bytes.subarray(address - start, address - start + length);
-    decoded.push({ address, bytes: [...own], text, target });
-  }
-  return decoded;
 }

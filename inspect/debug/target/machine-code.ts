@@ -85,21 +85,23 @@ export async function disassemble(
   const next = symbol?.size === 0 && info?.elf.symbols.find(({ address }) => address > linked);
   const end = symbol ? (next ? next.address + moved : start + symbol.size) : Infinity;
   count = Math.min(count ?? (symbol ? Infinity : DEFAULT_INSTRUCTIONS), MAX_INSTRUCTIONS);
-  if (frame.read(start, Math.min(count, 1)).length === 0) throw cannotAccess(start);
-  const decoded = await arch.code.disassemble(
-    frame.read,
-    { start, end, count },
-    cpu?.mode ?? 'kernel',
-  );
-  return decoded.map(({ address, bytes, text, target }) => {
-    const name = target !== null && symbolText(info, target - moved);
-    return {
+  const bytes = frame.read(start, Math.max(count, 1) * arch.code.longestInstruction);
+  if (bytes.length === 0) throw cannotAccess(start);
+  const disassembler = await arch.code.disassembler(cpu?.mode ?? 'kernel', (address) => {
+    const name = symbolText(info, scope.linkAddress(Number(address)));
+    return name ? `${hex(address)} <${name}>` : hex(address);
+  });
+  const listing: DebugInstruction[] = [];
+  for (const { address, length, text } of disassembler(bytes, start)) {
+    if (address >= end || listing.length >= count) break;
+    listing.push({
       address,
-      bytes,
-      text: name ? `${text} <${name}>` : text,
+      bytes: [...bytes.subarray(address - start, address - start + length)],
+      text: text.replace(/^(\S+)\t/, (_, name: string) => `${name.padEnd(6)} `),
       symbol: symbolText(info, address - moved),
       location: locationOf(rowAt(info, address - moved)),
       current: address === frame.address,
-    };
-  });
+    });
+  }
+  return listing;
 }
