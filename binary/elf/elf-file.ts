@@ -261,10 +261,10 @@ export class ElfFile {
         global,
       });
     }
-    // Of the symbols at one address, `symbolAt` finds the last: the largest, and then a global one.
-    return symbols.sort(
-      (a, b) => a.address - b.address || a.size - b.size || Number(a.global) - Number(b.global),
-    );
+    // Of the symbols at one address, `symbolAt` finds the last: the largest, then a global one, and then
+    // one that is not a linker script's marker.
+    const rank = ({ global, name }: ElfSymbol): number => 2 * Number(global) + Number(name[0] !== '_');
+    return symbols.sort((a, b) => a.address - b.address || a.size - b.size || rank(a) - rank(b));
   }
 
   private fieldsOf(kind: Kind): [name: string, size: number][] {

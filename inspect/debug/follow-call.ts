@@ -18,6 +18,8 @@ export class CallFollower implements Follower {
   private readonly undo: (() => void)[] = [];
   private thread: Thread = { proc: 0, pid: 0, cpu: 0 };
   private path!: CallPath;
+  /** Where the handler was called. */
+  private dispatcher?: Frame;
 
   constructor(
     readonly guest: GuestView,
@@ -115,7 +117,7 @@ export class CallFollower implements Follower {
     this.at(afterPrologue(guest.build.kernel, handler.address), (cpu) => {
       if (this.has('handler')) return;
       const frames = this.note('handler', cpu, { title: `${name} runs`, explanation: running });
-      const caller = callersOf(frames).at(0);
+      const caller = (this.dispatcher = callersOf(frames).at(0));
       this.at(caller?.address, (cpu) => {
         if (this.has('handler-return') || cpu.sp !== caller?.sp) return;
         const { functions, wordSize } = guest.arch;
@@ -154,11 +156,19 @@ export class CallFollower implements Follower {
       time: guest.machine.time,
       position: guest.machine.position,
       cpu: cpu.index,
-      frame: placeOf(frames[0]),
+      frame: this.placeIn(frames),
       mode: cpu.mode === 'user' ? 'user' : 'kernel',
       ...this.path.draw(kind, cpu, frames, argument ?? null),
     });
     return frames;
+  }
+
+  /** A stage is about a function, and not about what is inlined where it happens to begin. */
+  private placeIn(frames: Frame[]): StackFrame {
+    const place = placeOf(frames[frames[0].depth]);
+    // Once the handler has returned, the line of interest is the one that called it, and not the next.
+    const { dispatcher } = this;
+    return dispatcher?.function === place.function ? { ...place, location: dispatcher.location } : place;
   }
 
   private inThisCall(look: (cpu: CpuView) => unknown): (cpu: CpuView) => boolean {

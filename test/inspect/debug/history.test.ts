@@ -201,7 +201,7 @@ describe('following a call', () => {
       expect.objectContaining({ label: 'pid', owner: 'sys_kill' }),
     );
     for (const { position, cpu, frame } of stages)
-      expect((await target.travelToPosition(position, cpu)).frame).toMatchObject(frame);
+      expect((await target.travelToPosition(position, cpu)).frame.address).toBe(frame.address);
   });
 
   test('names no word after the variables of a function that has not made its frame yet', async () => {

@@ -216,5 +216,5 @@ test('following a call shows the argument in a0, in the trap frame, and the resu
   const failure = { exact: '0xffffffffffffffff', mark: 'result' };
   expect([field('result', 'a0'), register('sret', 'a0')]).toMatchObject([failure, failure]);
   for (const { position, cpu, frame } of stages)
-    expect((await target.travelToPosition(position, cpu)).frame).toMatchObject(frame);
+    expect((await target.travelToPosition(position, cpu)).frame.address).toBe(frame.address);
 });
