@@ -109,12 +109,16 @@ function belowKernelvec(frame: Frame): Context | null {
   return resumed(frame, registersAtEntry(frame), pc, cause);
 }
 
-/** Null also until the function has passed the variable's line, before which its memory holds anything. */
 function variableOf(frame: Frame | null, name: RegExp): bigint | null {
   const variable = frame?.source?.variables().find((each) => name.test(each.name));
   if (!frame || !variable) return null;
   const place = variable.locate(frame.lookup, frame);
-  if (place.kind === 'memory' && (frame.location?.line ?? 0) <= (variable.line ?? 0)) return null;
+  if (place.kind === 'memory') {
+    // Unoptimised code claims a place for it even before it is set, and after the epilogue has given that up.
+    const isSet = (frame.location?.line ?? 0) > (variable.line ?? 0);
+    const isInFrame = place.address >= frame.sp && place.address < (frame.callFrameAddress() ?? 0);
+    if (!isSet || !isInFrame) return null;
+  }
   const bytes = readPlace(place, variable.type.size, frame);
   return bytes && littleEndian(bytes);
 }

@@ -62,19 +62,18 @@ describe('values', () => {
   });
 
   test('come from the page table that has them', async () => {
-    const { target, runTo, value, type } = await debugging('starter', ['kill 99']);
-    await runTo('kill.c', 'kill(pid)');
+    const { target, runTo, value, type } = await debugging('sample', ['sample panic']);
+    await runTo('sample.c', '// plant');
     const argument = value('(long) argv[1]');
-    expect([value('proc[0].pid'), value('$_streq($proc->name, "kill")')]).toEqual(['1', '1']);
+    expect([value('proc[0].pid'), value('$_streq($proc->name, "sample")')]).toEqual(['1', '1']);
     await type('tbreak sys_kill', 'continue');
     expect(await type(`x/s ${argument}`)).toContain('Cannot access memory');
     target.select({ frame: target.stack().length - 1 });
-    expect(await type(`x/s ${argument}`)).toContain('"99"');
+    expect(await type(`x/s ${argument}`)).toContain('"panic"');
 
-    target.addWatchpoint('failures');
-    await type('delete', 'watch $proc->trapframe->a0');
+    await type('watch $proc->trapframe->a0');
     expect((await target.move('continue')).change).toMatchObject({
-      before: '99',
+      before: '18446744073709551609',
       after: '18446744073709551615',
     });
   });
