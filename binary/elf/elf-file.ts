@@ -263,7 +263,8 @@ export class ElfFile {
     }
     // Of the symbols at one address, `symbolAt` finds the last: the largest, then a global one, and then
     // one that is not a linker script's marker.
-    const rank = ({ global, name }: ElfSymbol): number => 2 * Number(global) + Number(name[0] !== '_');
+    const rank = ({ global, name }: ElfSymbol): number =>
+      2 * Number(global) + Number(name[0] !== '_');
     return symbols.sort((a, b) => a.address - b.address || a.size - b.size || rank(a) - rank(b));
   }
 

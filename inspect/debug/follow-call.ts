@@ -168,7 +168,9 @@ export class CallFollower implements Follower {
     const place = placeOf(frames[frames[0].depth]);
     // Once the handler has returned, the line of interest is the one that called it, and not the next.
     const { dispatcher } = this;
-    return dispatcher?.function === place.function ? { ...place, location: dispatcher.location } : place;
+    return dispatcher?.function === place.function
+      ? { ...place, location: dispatcher.location }
+      : place;
   }
 
   private inThisCall(look: (cpu: CpuView) => unknown): (cpu: CpuView) => boolean {

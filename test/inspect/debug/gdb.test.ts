@@ -61,6 +61,7 @@ async function inGdb(
 const KERNELS = {
   x86: {
     gdb: 'gdb',
+    toCall: ['next'],
     values: [
       'pid',
       '&pid',
@@ -75,6 +76,7 @@ const KERNELS = {
   },
   riscv: {
     gdb: 'gdb for RISC-V',
+    toCall: [],
     values: [
       ...[
         'victim',
@@ -122,9 +124,20 @@ describe.each(MACHINES)('real gdb agrees on %s', (machine) => {
   test('on lines and values in the optimised kernel, forwards and backwards', async () => {
     const prints = [...kernel.values, 'syscalls', 'sys_kill'];
     await compare('starter', 'kill 99', null, 'sys_kill', [
-      ...['step', 'info args', 'next', 'backtrace 4', 'finish', 'next'],
+      ...['step', 'info args', 'next', 'backtrace 4', 'finish'],
       ...prints.map((expression) => `print ${expression}`),
-      ...['step', 'info args', 'next', 'next', 'next', 'next', 'info locals', 'up', 'list'],
+      ...[
+        ...kernel.toCall,
+        'step',
+        'info args',
+        'next',
+        'next',
+        'next',
+        'next',
+        'info locals',
+        'up',
+        'list',
+      ],
       ...['reverse-continue', 'backtrace 3', 'next', 'next', 'next', 'next'],
     ]);
   });

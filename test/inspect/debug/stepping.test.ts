@@ -4,17 +4,19 @@ import { debuggingOn, MACHINES } from './support';
 const KERNELS = {
   x86: {
     victim: 'pid',
+    inMain: ['argv[1]', /^0x\w+ "99"$/],
     entry: ['trap', 'alltraps'],
     throughKill:
       'main kill vector64 alltraps trap syscall sys_kill kill sys_kill syscall trap alltraps trapret kill main',
   },
   riscv: {
     victim: 'victim',
+    inMain: ['failures', /^0$/],
     entry: ['usertrap'],
     throughKill:
       'main kill uservec usertrap syscall sys_kill kill sys_kill syscall usertrap usertrapret userret kill main',
   },
-};
+} as const;
 
 describe.each(MACHINES)('breakpoints on %s', (machine) => {
   const debugging = debuggingOn(machine);
@@ -41,7 +43,7 @@ describe.each(MACHINES)('breakpoints on %s', (machine) => {
     expect(stack.at(-2)!.trap).toBe('system call');
     expect(stack.at(-1)).toMatchObject({ program: 'kill', location: at('kill.c', 'kill(pid)') });
     target.select({ frame: stack.length - 1 });
-    expect(value('argv[1]')).toMatch(/^0x\w+ "99"$/);
+    expect(value(kernel.inMain[0])).toMatch(kernel.inMain[1]);
   });
 
   test.runIf(machine === 'x86')(
