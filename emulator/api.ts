@@ -131,8 +131,8 @@ export interface RamWords {
   readonly base: number;
   readonly size: number;
   readonly words: Int32Array;
-  /** The byte offset in `words` of some bytes of one page of RAM. It holds until the machine runs again. */
-  locate(address: number, length: number): number;
+  /** The byte offset in `words` of some bytes of one page, which are this far from `base`. It holds until the machine runs again. */
+  locate(offset: number, length: number): number;
 }
 
 /** One page of an address space. */

@@ -147,7 +147,9 @@ export class CodeCache {
     const frame = address >>> Page.Shift;
     const start = address & Page.OffsetMask;
     for (const page of this.byFrame.get(frame) ?? []) {
-      if (page.compiled.subarray(start, start + length).includes(1)) this.unlink(page, frame);
+      // One at the very start begins a fill, which would otherwise come here for each byte up to the code.
+      if (start === 0 || page.compiled.subarray(start, start + length).includes(1))
+        this.unlink(page, frame);
     }
   }
 

@@ -94,7 +94,9 @@ export const enum Field {
   PmpConfig = 0x250,
   PmpAddress = 0x260,
   F = 0x2e0,
-  Size = 0x3e0,
+  /** Steps that have to pass before its next instruction. */
+  Stall = 0x3e0,
+  Size = 0x3e8,
 }
 
 /** What there is one of. */
@@ -168,7 +170,9 @@ export const enum Context {
   CheckedAt = 16,
   SourceCount = 20,
   Tlb = 24,
-  Size = 32,
+  /** Eight words: the latest sources that are no leaves, by a hash of their addresses. */
+  Recent = 32,
+  Size = 64,
   Count = 8,
 }
 

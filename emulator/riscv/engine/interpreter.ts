@@ -28,8 +28,10 @@ import {
   RUN_TYPE_INDEX,
   setField,
   setShared,
+  setWord,
   shared,
   UNWIND,
+  word,
 } from './program';
 import { fetchEntry, tagOf, TLB } from './tlb';
 
@@ -169,12 +171,17 @@ export const retire = program.define(
 );
 
 /** Runs the hart until the clock's slice is used up. */
-export const run = program.define('run', {}, null, () =>
-  w.whileTrue(w.less(int(0), BUDGET), [
+export const run = program.define('run', {}, null, (_, local) => {
+  const [stall, waited] = [word(Field.Stall), local(Type.I32)];
+  return w.whileTrue(w.less(int(0), BUDGET), [
+    waited.set(w.select(w.less(stall, BUDGET), stall, BUDGET)),
+    setWord(Field.Stall, w.subtract(stall, waited)),
     setShared(Shared.MustUnwind, int(0)),
-    w.drop(dispatch(BUDGET, long(NO_CALLER), int(DEEPEST_CALLS), field(Field.Pc))),
-  ]),
-);
+    w.drop(
+      dispatch(w.subtract(BUDGET, waited), long(NO_CALLER), int(DEEPEST_CALLS), field(Field.Pc)),
+    ),
+  ]);
+});
 
 /** For the spin probe: runs the instruction at `bytes` with no step and no trap, or gives 0. */
 export const tryStep = program.define(

@@ -29,12 +29,16 @@ import { Page } from '../../core/layout';
 import { Type } from '../../jit/module';
 import * as w from '../../jit/wasm';
 import { Context, Entry, Field, Key, Privilege, Shared, Source, Status, Tlb } from '../layout';
-import { field, int, is, long, MUST_UNWIND, program, setWord, word } from './program';
+import { field, int, is, isNot, long, MUST_UNWIND, program, setWord, word } from './program';
 
 /** Comparing more sources than this at each fence costs more than filling the hot entries again. */
 const MAX_SOURCES_CHECKED = 160;
-/** The entries of upper levels are read again and again, so they are looked for among the latest sources. */
-const RECENT_SOURCES = 24;
+
+/**
+ * To the guest, a change of page table takes this long. The flush makes it slow on hardware and slower in
+ * QEMU, which courses' tests are timed for: a tick holds some ten thousand system calls, not ten times that.
+ */
+const STEPS_TO_CHANGE_SPACE = 4000;
 
 const CONTEXT = word(Field.Context);
 export const TLB = word(Field.Tlb);
@@ -81,7 +85,7 @@ export const addSource = program.define(
   { address: Type.I32, entry: Type.I32 },
   null,
   ({ address, entry }, local) => {
-    const [end, source, oldest] = [local(Type.I32), local(Type.I32), local(Type.I32)];
+    const [end, source, recent] = [local(Type.I32), local(Type.I32), local(Type.I32)];
     const value = w.wide.load(address, 0);
     const isSame = w.and(
       w.equal(w.load(source, Tlb.Sources + Source.Address), address),
@@ -89,13 +93,12 @@ export const addSource = program.define(
     );
     return [
       end.set(sourcesEnd(CONTEXT)),
+      // The entries of upper levels are read again and again, and need be listed only once.
       w.when(is(entry, Shared.NoEntry), [
-        source.set(end),
-        oldest.set(w.plus(end, -RECENT_SOURCES * Source.Size)),
-        w.whileTrue(w.and(w.less(oldest, source), w.less(TLB, source)), [
-          source.set(w.plus(source, -Source.Size)),
-          w.when(isSame, w.RETURN),
-        ]),
+        recent.set(w.add(CONTEXT, w.masked(w.xor(w.down(address, 1), w.down(address, 10)), 7 * 4))),
+        source.set(w.load(recent, Context.Recent)),
+        w.when(w.and(w.less(source, end), isNot(source, 0)), w.when(isSame, w.RETURN)),
+        w.store(recent, Context.Recent, end),
       ]),
       w.store(end, Tlb.Sources + Source.Address, address),
       w.store(end, Tlb.Sources + Source.Entry, entry),
@@ -181,4 +184,6 @@ export const fence = (): w.Wasm => [countFence(), recheck(CONTEXT)];
 export const changeSpace = program.define('changeSpace', {}, null, () => [
   countFence(),
   chooseContext(),
+  setWord(Field.Stall, int(STEPS_TO_CHANGE_SPACE)),
+  MUST_UNWIND,
 ]);
