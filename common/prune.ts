@@ -10,7 +10,8 @@ import { digest } from './digest';
 import { entriesIn, isRunning } from './portable';
 import { temporarySibling } from './write';
 
-const DAY = 24 * 60 * 60 * 1000;
+const HOUR = 60 * 60 * 1000;
+const DAY = 24 * HOUR;
 /** Of each kind, all of the last day stay, and so do the latest few until they are old. */
 const KEPT = { allFor: DAY, latest: 16, latestFor: 30 * DAY };
 
@@ -62,8 +63,19 @@ export async function pruneState(): Promise<void> {
     ...stale(archives.filter((folder) => !isTemporary(folder))),
     ...stale(workspaces.filter((folder) => partsOf(folder).length > 0)),
   ];
+  // Even with nothing to remove, this clears away the holds of the dead.
   liveHolds();
   for (const folder of unwanted) await removeUnlessHeld(folder);
+}
+
+/** When each state folder was last pruned by this process. */
+const lastPruned = new Map<string, number>();
+
+/** For each build and each unpacking. Pruning looks at every workspace, so most calls do nothing. */
+export async function pruneStateIfDue(): Promise<void> {
+  if (Date.now() - (lastPruned.get(statePath()) ?? 0) < HOUR) return;
+  lastPruned.set(statePath(), Date.now());
+  await pruneState();
 }
 
 function stale(folders: string[]): string[] {

@@ -1,6 +1,11 @@
 import type { SourceLocation } from '../binary/types';
 import { digest, lastIndexAtOrBelow } from '../common';
 
+/** Many trees' worth. It counts every version that was ever added, and starts afresh past this. */
+const MAX_RECENT_CHARACTERS = 2 ** 24;
+const recent = new Map<string, SourceText>();
+let recentCharacters = 0;
+
 /** One version of one file. It never changes, so what is worked out from it can be kept with it. */
 export class SourceText {
   private lineStarts?: number[];
@@ -10,6 +15,22 @@ export class SourceText {
     readonly path: string,
     readonly text: string,
   ) {}
+
+  /**
+   * The same object as last time, if the file has not changed. Each boot and each look at the wiring
+   * reads a tree afresh, and would otherwise parse all of it again.
+   */
+  static shared(path: string, text: string): SourceText {
+    const known = recent.get(path);
+    if (known?.text === text) return known;
+    if ((recentCharacters += text.length) > MAX_RECENT_CHARACTERS) {
+      recent.clear();
+      recentCharacters = text.length;
+    }
+    const source = new SourceText(path, text);
+    recent.set(path, source);
+    return source;
+  }
 
   get version(): string {
     return (this.digest ??= digest(this.text));

@@ -2,7 +2,7 @@
 import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { digest, Holds, pruneState, workspaceStatePath } from '../common';
+import { digest, Holds, pruneStateIfDue, workspaceStatePath } from '../common';
 import { isCode, isMakefile } from '../csource';
 import { createTools, RUN_GOALS } from './commands/tools';
 import { mayIncludeAnyFile } from './compiler/assembly';
@@ -65,7 +65,7 @@ export async function build(options: BuildOptions, side?: SideBuild): Promise<Bu
     return failedBy(error);
   } finally {
     release?.();
-    void pruneState();
+    void pruneStateIfDue();
   }
 }
 

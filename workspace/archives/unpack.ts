@@ -9,7 +9,7 @@ import {
   Holds,
   isWrongName,
   makeFolder,
-  pruneState,
+  pruneStateIfDue,
   reasonFor,
   statePath,
   windowsName,
@@ -100,7 +100,7 @@ export async function unpackToCache(all: Packed[], options: UnpackOptions): Prom
   }
   const folder = statePath('archives', hash.digest('hex').slice(0, 16));
   holds.take(folder);
-  await pruneState();
+  await pruneStateIfDue();
   if (existsSync(folder)) return folder;
   await makeFolder(folder, (staged) => {
     holds.take(path.dirname(staged));

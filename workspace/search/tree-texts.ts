@@ -93,7 +93,7 @@ export class TreeTexts {
 
   private sourceOf(name: string, text: string): SourceText {
     const known = this.latest.get(name);
-    return known?.text === text ? known : new SourceText(name, text);
+    return known?.text === text ? known : SourceText.shared(name, text);
   }
 }
 
