@@ -46,6 +46,8 @@ export interface Declaration {
   parameters?: Parameter[];
   /** A macro's replacement, or the last value that was written in an enum up to this constant. */
   body?: Span;
+  /** The system call that a stub makes, where that may differ from its name. */
+  call?: string;
   /** Whether a macro is used like a function. */
   takesArguments?: boolean;
   /** How many places a constant comes after that value, or after the start of its enum. */

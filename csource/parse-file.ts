@@ -1,5 +1,5 @@
 /**
- * What one file declares and includes, in whichever of the three languages it is written. What
+ * What one file declares and includes, in whichever language it is written. What
  * stands under `#if 0` counts for nothing.
  */
 import { parseC } from './c-parser';
@@ -43,6 +43,7 @@ function parse(source: SourceText): ParsedFile {
     ...defines.flatMap((line) => macro(source, line)),
     ...(language === 'c' ? parseC(source, code) : []),
     ...(language === 'assembly' ? parseAssembly(source, code, defines) : []),
+    ...(language === 'perl' ? parseStubScript(source, code) : []),
     ...(language === 'linker-script' ? parseLinkerScript(source, code) : []),
   ].sort((a, b) => a.start - b.start);
   const includes = lines.flatMap((line): Include[] => {
@@ -115,7 +116,7 @@ function parseAssembly(source: SourceText, code: Token[], defines: Token[][]): D
     if (
       line.some(({ text }, at) => at > 4 && text === line[4].text && line[at + 1]?.text === ':')
     ) {
-      const traps = line.some(({ text }) => /^(int|sysenter|syscall|SYS_)$/.test(text));
+      const traps = line.some(({ text }) => /^(int|sysenter|syscall|ecall|SYS_)$/.test(text));
       labelMakers.set(line[2].text, traps ? 'stub' : 'label');
     }
   }
@@ -134,6 +135,31 @@ function parseAssembly(source: SourceText, code: Token[], defines: Token[][]): D
       return declare(source, token, 'variable', extent, { isExported });
     }
     return followsPseudoOp(at, 'macro') ? declare(source, token, 'macro', extent) : [];
+  });
+}
+
+/**
+ * The stubs that usys.pl makes: a name that a statement hands to one of its subs, as in
+ * `entry("fork");`, or that stands in a `qw` list. Since 2025 MIT's script singles out sbrk, whose
+ * stub it calls sys_sbrk, so that the library can have a function of the plain name.
+ */
+function parseStubScript(source: SourceText, code: Token[]): Declaration[] {
+  const words = code.map(({ text }) => text);
+  const after = (word: string): string[] => words.filter((_, at) => words[at - 1] === word);
+  const [subs, singledOut] = [after('sub'), after('eq')];
+  const prefix = /["'](sys_)["$']/.exec(source.text)?.[1] ?? '';
+  const lists = [...source.text.matchAll(/\bqw\s*[({[/][\w\s]*/g)];
+  return code.flatMap((token, at) => {
+    const isQuoted = /["']/.test(source.text[token.start - 1] ?? '');
+    const callee = words.slice(Math.max(at - 3, 0), at).findLast((word) => !/^[(']$/.test(word));
+    const isListed = lists.some(
+      ({ 0: list, index }) => index < token.start && token.end <= index + list.length,
+    );
+    if (token.kind !== 'name' || !(isListed || (isQuoted && subs.includes(callee ?? ''))))
+      return [];
+    const call = token.text;
+    const name = { ...token, text: singledOut.includes(call) ? prefix + call : call };
+    return declare(source, name, 'stub', wholeLine(source, token), { isExported: true, call });
   });
 }
 

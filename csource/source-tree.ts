@@ -17,7 +17,7 @@ const depthOf = (file: string): number => file.split('/').length;
 
 export class SourceTree {
   /** Nearest the top first. A tree may keep an old copy in a folder below the one in use. */
-  private readonly paths: string[];
+  readonly paths: string[];
   private readonly sources = new Map<string, SourceText>();
 
   private constructor(
@@ -57,13 +57,20 @@ export class SourceTree {
   source(file: string): SourceText {
     if (!this.sources.has(file)) {
       const text = this.paths.includes(file) ? withLineEnds(this.read(file), 'lf') : '';
-      this.sources.set(file, new SourceText(file, text));
+      this.sources.set(file, SourceText.shared(file, text));
     }
     return this.sources.get(file)!;
   }
 
   makefiles(): SourceText[] {
     return this.paths.filter(isMakefile).map((file) => this.source(file));
+  }
+
+  /** The file in which the stubs of the system calls are written. usys.pl makes any usys.S beside it. */
+  stubFile(): SourceText | undefined {
+    const [first] = this.files(/^usys\.(s|pl)$/i);
+    const script = first?.path.replace(/\.s$/i, '.pl');
+    return this.paths.includes(script) ? this.source(script) : first;
   }
 
   /** Where a make variable is first set, or a target has its rule. `name` is a pattern. */
@@ -119,6 +126,11 @@ export class SourceTree {
   }
 }
 
+/** What to add to usys.pl or usys.S, for a call to have a stub. */
+export function stubLine(file: string, call: string): string {
+  return file.endsWith('.pl') ? `entry("${call}");` : `SYSCALL(${call})`;
+}
+
 export function placeOf({ source, start }: Declaration): SourceLocation {
   return source.locate(start);
 }
@@ -129,6 +141,13 @@ export function includes(source: SourceText, header: RegExp): boolean {
 
 export function isUserCode(source: SourceText): boolean {
   return includes(source, /\buser\.h$/);
+}
+
+/** A library may declare `main` too, in order to call it. */
+export function mainOf(source: SourceText): Declaration | undefined {
+  return parseFile(source)
+    .named.get('main')
+    ?.find(({ isDefinition }) => isDefinition);
 }
 
 export function isCode(name: string): boolean {

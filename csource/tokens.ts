@@ -1,6 +1,6 @@
-/** Splits C, assembly and linker scripts into tokens. Any text will do, however unfinished. */
+/** Splits C, assembly, linker scripts and usys.pl into tokens. Any text will do, however unfinished. */
 
-export type Language = 'c' | 'assembly' | 'linker-script';
+export type Language = 'c' | 'assembly' | 'linker-script' | 'perl';
 
 export interface Span {
   start: number;
@@ -23,6 +23,7 @@ export interface Lexed {
 export function languageOf(path: string): Language | null {
   if (/\.[ch]$/i.test(path)) return 'c';
   if (/\.s$/i.test(path)) return 'assembly';
+  if (/(^|\/)usys\.pl$/.test(path)) return 'perl';
   return /\.lds?$/.test(path) ? 'linker-script' : null;
 }
 
@@ -58,6 +59,10 @@ export function lex(text: string, language: Language): Lexed {
     } else if (piece[0] === '#' && directive < 0 && isHashComment(text, start, language)) {
       PIECE.lastIndex = endOfLine(text, start);
       comments.push({ start, end: PIECE.lastIndex });
+    } else if (language === 'perl' && /^["'][A-Z_a-z]\w*["']$/.test(piece)) {
+      // The names of the stubs stand in strings.
+      const inside = { text: piece.slice(1, -1), start: start + 1, end: end - 1 };
+      tokens.push({ kind: 'name', ...inside, startsLine, directive });
     } else if (piece !== '\\\n') {
       if (piece === '#' && startsLine) directive = start;
       const kind = found[2] ? 'name' : found[3] ? 'literal' : 'mark';
@@ -70,33 +75,54 @@ export function lex(text: string, language: Language): Lexed {
 
 function isHashComment(text: string, start: number, language: Language): boolean {
   DIRECTIVE.lastIndex = start;
-  return language === 'assembly' && !DIRECTIVE.test(text);
+  return language === 'perl' || (language === 'assembly' && !DIRECTIVE.test(text));
 }
 
+/** Whether a macro is defined, if that is known. */
+type IsDefined = (macro: string) => boolean | undefined;
+
 /**
- * Without the branches that `#if 0` and `#if 1` rule out. Any other condition may depend on the
- * compiler's flags, so all its branches stay.
+ * Without the branches that `#if 0`, `#if 1` and the macros that are known rule out. Any other
+ * condition may depend on the compiler's flags, so all its branches stay.
  */
-export function liveTokens(tokens: Token[]): Token[] {
+export function liveTokens(tokens: Token[], isDefined: IsDefined = () => undefined): Token[] {
   // For each `#if` that is open: whether this branch is out, and whether all later ones are.
   const open: { isDead: boolean; isSettled: boolean }[] = [];
   return tokens.filter(({ start, directive }, at) => {
-    const word = (index: number): string =>
-      tokens[at + index]?.directive === start ? tokens[at + index].text : '';
-    if (start === directive) {
-      if (word(1) === 'endif') open.pop();
-      if (/^if(n?def)?$/.test(word(1))) {
+    if (start === directive && /^(if(n?def)?|elif|else|endif)$/.test(tokens[at + 1]?.text)) {
+      const words: string[] = [];
+      while (tokens[++at]?.directive === start) words.push(tokens[at].text);
+      const [keyword = '', ...rest] = words;
+      if (keyword === 'endif') open.pop();
+      if (keyword.startsWith('if')) {
         open.push({ isDead: false, isSettled: open.at(-1)?.isDead ?? false });
       }
       const branch = open.at(-1);
-      if (branch && /^(if(n?def)?|elif|else)$/.test(word(1))) {
-        const condition = word(2) + word(3) + word(4) + word(5);
-        branch.isDead = branch.isSettled || /^\(?0\)?($|&&)/.test(condition);
-        branch.isSettled ||= /^\(?1\)?$/.test(condition);
+      if (branch && keyword.match(/^(if|el)/)) {
+        const test = { ifdef: 'defined ', ifndef: '!defined ' }[keyword] ?? '';
+        const holds = truthOf(test + rest.join(' '), isDefined);
+        branch.isDead = branch.isSettled || holds === false;
+        branch.isSettled ||= holds === true;
       }
     }
     return !open.at(-1)?.isDead;
   });
+}
+
+/** Of a condition made of `0`, `1`, `defined`, `!`, `&&` and `||`. Undefined where it cannot be told. */
+function truthOf(condition: string, isDefined: IsDefined): boolean | undefined {
+  const plain = condition.replace(/\( (\w+) \)/g, '$1').replace(/ /g, '');
+  if (plain.includes('(')) return /^0&&[^|]*$/.test(plain) ? false : undefined;
+  const ofTerm = (term: string): boolean | undefined => {
+    const [, not, digit, macro] = /^(!?)(?:([01])|defined(\w+))$/.exec(term) ?? [];
+    const value = digit ? digit === '1' : macro ? isDefined(macro) : undefined;
+    return value === undefined ? undefined : value !== (not === '!');
+  };
+  const choices = plain.split('||').map((choice) => {
+    const terms = choice.split('&&').map(ofTerm);
+    return terms.includes(false) ? false : terms.includes(undefined) ? undefined : true;
+  });
+  return choices.includes(true) || (choices.includes(undefined) ? undefined : false);
 }
 
 /** A piece of code without its comments and preprocessor lines, and with one space for each gap. */

@@ -23,23 +23,26 @@ export function buildAsMarked(options: BuildOptions): Promise<StrictResult> {
 
 /**
  * Writes the tree's sources under `xv6/`, and beside that `changes.diff` if it is known where the
- * student began. It reads what is on disk, so save first. Throws a `WorkspaceError` that says why.
+ * student began. MIT's labs take the zip of their `make zipball`, which has the sources at its top, so
+ * such a tree's are put there. It reads what is on disk, so save first. Throws a `WorkspaceError`.
  */
 export async function handIn(tree: string, zipFile: string): Promise<HandIn> {
   if (path.extname(zipFile).toLowerCase() !== '.zip') {
     throw new WorkspaceError(`Cannot write ${zipFile}: its name must end in .zip.`);
   }
   const files = await readSourceFiles(tree);
+  const makefile = files.find(({ name }) => name === 'Makefile');
+  const top = /^zipball[ \t]*:/m.test(makefile?.bytes.toString() ?? '') ? '' : 'xv6/';
   const entries: Zippable = {};
   for (const { name, bytes, isExecutable } of files) {
     // A Makefile may run ./sign.pl.
     const mode = REGULAR_FILE | (isExecutable ? 0o755 : 0o644);
-    entries[`xv6/${name}`] = [bytes, { os: UNIX, attrs: mode << 16 }];
+    entries[top + name] = [bytes, { os: UNIX, attrs: mode << 16 }];
   }
   const baseline = readBaseline(tree);
   const changes = baseline && changesSince(baseline, files);
   if (baseline && changes) {
-    entries['changes.diff'] = Buffer.from(heading(baseline) + changes.map(unifiedDiff).join(''));
+    entries['changes.diff'] ??= Buffer.from(heading(baseline) + changes.map(unifiedDiff).join(''));
   }
   try {
     writeFileAtomic(zipFile, zipSync(entries));

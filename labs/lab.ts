@@ -1,11 +1,14 @@
 /** What a lab's folder defines in code. Its Markdown, scenarios and solution lie beside that. */
 import { shippedPath } from '../common';
+import type { BuildProducts } from '../toolchain';
 import type { Submission } from './checker/submission';
 
 export interface Lab {
   /** The folder's name. */
   id: string;
   title: string;
+  /** The machine whose xv6 it is about. */
+  architecture: BuildProducts['architecture'];
   parts: Part[];
 }
 

@@ -10,8 +10,7 @@ export type ReportFormat = (typeof REPORT_FORMATS)[number];
 
 /** `unusable` holds no tree to check. `timeout` ran out of the host's time, which proves nothing. */
 export type FolderOutcome =
-  | Exclude<CheckOutcome, { status: 'cancelled' }>
-  | { status: 'unusable' | 'timeout'; message: string };
+  Exclude<CheckOutcome, { status: 'cancelled' }> | { status: 'timeout'; message: string };
 
 export type FolderReport = FolderOutcome & { folder: string };
 

@@ -90,6 +90,8 @@ export interface Scores {
 }
 
 export type CheckOutcome =
+  /** The lab is not for this tree, so there is no score. */
+  | { status: 'unusable'; message: string }
   /** `problems` are the build's. A tree that does not build or boot scores 0, and `message` says why. */
   | ({
       status: 'checked' | 'build-failed' | 'boot-failed';
@@ -107,7 +109,7 @@ export type CheckProgress =
 
 // ---- Wiring
 
-/** syscall.h, the table in syscall.c, the `sys_` function, user.h and usys.S. */
+/** syscall.h, the table in syscall.c, the `sys_` function, user.h, and usys.S or usys.pl. */
 export type WiringPlace = 'number' | 'row' | 'handler' | 'prototype' | 'stub';
 
 export interface WiredCall {

@@ -5,4 +5,5 @@ export { BuiltProgram, programNames } from './built-program';
 export { SyntaxChecker, type SyntaxCheck } from './check-syntax/syntax-checker';
 export { buildStandalone } from './standalone';
 export { type CompilerSource, compilerIn, llvmCommand } from './llvm/folder';
+export { targetFor } from './targets';
 export type * from './types';

@@ -20,7 +20,8 @@ export interface SourceFile {
   isExecutable: boolean;
 }
 
-const CLUTTER = /^(\.idea\/|\.vscode\/|Thumbs\.db|desktop\.ini|\.gdbinit|\.#.*|#.*#)$/;
+const CLUTTER =
+  /^(\.idea\/|\.vscode\/|__pycache__\/|Thumbs\.db|desktop\.ini|\.gdbinit|\.#.*|#.*#)$/;
 const ELF_MAGIC = Buffer.from('\x7fELF', 'latin1');
 
 /** As `listTree`, without build products. */

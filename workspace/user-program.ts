@@ -1,9 +1,19 @@
 /** Works out a new user program: its source, and its line in the Makefile, in the tree's own style. */
 import path from 'node:path/posix';
 import { WorkspaceError } from '../common';
-import { isMakefile, isUserCode, parseFile, SourceText } from '../csource';
+import {
+  assignmentsIn,
+  CourseLab,
+  isMakefile,
+  isUserCode,
+  mainOf,
+  parseFile,
+  PROGRAM_LIST,
+  SourceText,
+} from '../csource';
 import { isBuildProduct } from './build-products';
 import { readTextFile } from './files';
+import { readSettings } from './settings';
 import { sourceFiles } from './source-files';
 import type { TextFile } from './types';
 
@@ -14,8 +24,6 @@ const MODELS = ['echo', 'kill', 'cat', 'ls', 'wc', 'sh'];
 /** The device that init makes, the shell's own command, and a source that the build writes. */
 const RESERVED = ['console', 'cd', 'vectors'];
 
-/** An assignment to the list, with its continued lines. */
-const LIST = /^ *(?:UPROGS|USER_PROGS)[ \t]*[:+?]?=((?:\\\n|[^\n#])*)/gm;
 /** What stands before the colon of a rule. */
 const TARGETS = /^(?!\t)([^:=\n]+):(?!:?=)/gm;
 
@@ -41,24 +49,26 @@ export async function planUserProgram(tree: string, name: string): Promise<Progr
 
   const model = MODELS.map((program) => find(`${program}.c`)).find(Boolean);
   const source = path.join(path.dirname(model ?? ''), `${name}.c`);
-  // name.S would be compiled to the same name.o.
+  // name.S, or the one that name.pl writes, would be compiled to the same name.o.
   const rival = files.find(
-    (file) => file.replace(/\.s$/i, '.c').toLowerCase() === source.toLowerCase(),
+    (file) => file.replace(/\.(s|pl)$/i, '.c').toLowerCase() === source.toLowerCase(),
   );
   const written = await read(rival === source ? rival : undefined);
-  const isProgram = isUserCode(written) && parametersOf(written, 'main') !== undefined;
+  const isProgram = isUserCode(written) && mainOf(written) !== undefined;
   const makefiles = new Map<string, TextFile>();
   for (const file of files.filter(isMakefile)) {
     const makefile = await readTextFile(tree, file).catch(() => null);
     if (makefile) makefiles.set(file, makefile);
   }
-  const rules = [...makefiles.values()].map(({ text }) => text).join('\n');
+  const texts = [...makefiles.values()].map(({ text }) => text);
+  const lab = CourseLab.of(texts, readSettings(tree).variables);
+  const rules = texts.map((text) => lab.ownPart(text)).join('\n');
   const objection =
     rival && !isProgram ? `${rival} is already a part of xv6` : collision(source, files, rules);
   if (objection) throw new WorkspaceError(`${objection}. Choose another name.`);
 
   for (const [file, makefile] of makefiles) {
-    const listed = withProgram(makefile.text, name);
+    const listed = withProgram(makefile.text, name, lab);
     if (listed === null) continue;
     const isListed = listed === makefile.text;
     if (rival && isListed) throw new WorkspaceError(`There is already a program called ${name}.`);
@@ -103,27 +113,26 @@ function collision(source: string, files: string[], makefile: string): string | 
   const taken = files.includes(source) || listed.includes(name) ? [lower] : [lower, ...made];
   const target = [...text.matchAll(TARGETS)]
     .flatMap(([, targets]) => targets.split(/\s+/))
-    .find((each) => taken.includes(each.toLowerCase()));
+    .find((each) => taken.includes(each.replace(/^(\$\(?U\)?|user)\//, '').toLowerCase()));
   return target ? `The Makefile already has a rule for ${target}` : null;
 }
 
 /** The entries of each list of programs, and where in the Makefile each ends. */
 function programLists(makefile: string) {
-  return [...makefile.matchAll(LIST)].map((list) => {
-    const start = list.index + list[0].length - list[1].length;
-    return [...list[1].matchAll(/[^\s\\]+/g)].flatMap((word) => {
+  return assignmentsIn(makefile, PROGRAM_LIST).map(({ value, valueStart }) => {
+    return [...value.matchAll(/[^\s\\]+/g)].flatMap((word) => {
       // `_echo`, `$U/_echo`, `user/echo` and so on.
       const parts = /^((?:.*\/)?_?)([a-z\d][\w-]*)(\.\w+)?$/i.exec(word[0]);
       if (!parts) return [];
-      const end = start + word.index + word[0].length;
+      const end = valueStart + word.index + word[0].length;
       return { word: word[0], prefix: parts[1], program: parts[2], suffix: parts[3] ?? '', end };
     });
   });
 }
 
 /** The Makefile with the program in its list, or null if it has no list that names programs. */
-export function withProgram(makefile: string, name: string): string | null {
-  const lists = programLists(makefile);
+export function withProgram(makefile: string, name: string, lab?: CourseLab): string | null {
+  const lists = programLists(lab?.ownPart(makefile) ?? makefile);
   if (lists.flat().some(({ program }) => program === name)) return makefile;
   const isModel = ({ program }: { program: string }) => MODELS.includes(program);
   const list = lists.find((entries) => entries.some(isModel));

@@ -143,7 +143,7 @@ async function* listSubmissions(
     if (format === 'gradescope') yield whole;
     else if (
       wanted !== undefined &&
-      isChoiceWithin(await findTree(source, { ...whole, signal }), wanted)
+      isChoiceWithin(await findTree(source, { ...whole, everyMachine: true, signal }), wanted)
     )
       yield whole;
     else
@@ -179,7 +179,11 @@ async function entriesIn(
 ): Promise<Entry[]> {
   const folder = submission.shownAs;
   const unusable = (message: string): Entry[] => [{ folder, status: 'unusable', message }];
-  const found = await findTree(submission.source, { ...submission, signal });
+  const found = await findTree(submission.source, {
+    ...submission,
+    everyMachine: wanted !== undefined,
+    signal,
+  });
   if (found.kind === 'refused' && found.reason === 'host')
     return [{ folder, status: 'fault', message: faultMessage(found.message) }];
   if (found.kind === 'refused') return unusable(found.message);

@@ -17,7 +17,8 @@ const SOURCE = /\.([chs]|ld|mk|pl)$|makefile$/i;
 export function codeService({ tree, onStop }: Context<BuilderEvents>): Service<typeof code> {
   const texts = new TreeTexts(tree);
   const checker = new SyntaxChecker(tree);
-  const symbols = async (unsaved: UnsavedTexts) => Symbols.of(await texts.read(unsaved));
+  const symbols = async (unsaved: UnsavedTexts) =>
+    Symbols.of(await texts.read(unsaved), readSettings(tree).variables);
   let searching = new AbortController();
 
   onStop(() => checker.cancel());

@@ -56,7 +56,7 @@ export function labService(
   return {
     content: () => readLab(),
     resolveLink: (link, unsaved) => resolveSourceLink(tree, link, unsaved),
-    wiring: (unsaved) => analyseWiring(tree, unsaved),
+    wiring: (unsaved) => analyseWiring(tree, unsaved, readSettings(tree).variables),
     fingerprint: (unsaved, reread) =>
       reread ? fingerprints.fresh(unsaved) : fingerprints.withEdits(unsaved),
     check: checking.run,

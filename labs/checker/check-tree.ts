@@ -1,9 +1,10 @@
 /** From a tree to its score. */
 import { mkdir, rm } from 'node:fs/promises';
 import path from 'node:path';
-import { errorCode, workspaceStatePath } from '../../common';
+import { errorCode, tryOr, workspaceStatePath } from '../../common';
+import { SourceTree } from '../../csource';
 import { diagnoseBuild, formatDiagnosis, loadBuild } from '../../inspect';
-import { build, type Problem } from '../../toolchain';
+import { build, targetFor, type Problem } from '../../toolchain';
 import { findLab } from '../catalog';
 import { buildAsMarked } from '../hand-in';
 import { maxScoreOf, type Check, type Lab, type Part } from '../lab';
@@ -29,6 +30,7 @@ export interface CheckOptions {
 
 const SEEDS = [1, 2, 3];
 const MAX_ERRORS = 5;
+const MACHINES = { x86: 'x86', riscv: 'RISC-V' };
 
 /** Never rejects: whatever goes wrong on our side comes back as a `fault`, with no score. */
 export async function checkTree(options: CheckOptions): Promise<CheckOutcome> {
@@ -53,6 +55,12 @@ async function buildAndCheck(
   signal: AbortSignal,
 ): Promise<CheckOutcome> {
   const { tree, variables, seeds = SEEDS, onProgress } = options;
+
+  const architecture = architectureFor(tree) ?? lab.architecture;
+  if (architecture !== lab.architecture) {
+    const message = `The lab ${lab.id} is for xv6 on ${MACHINES[lab.architecture]}, and this tree is for ${MACHINES[architecture]}, so it gets no score.`;
+    return { status: 'unusable', message };
+  }
   const built = await (options.strict ? buildAsMarked : build)({
     tree,
     variables,
@@ -91,6 +99,13 @@ async function buildAndCheck(
   } finally {
     submission.close();
   }
+}
+
+/** As its build will take it, but known even if it does not build. Null where the build will refuse it. */
+function architectureFor(tree: string): Lab['architecture'] | null {
+  const sources = SourceTree.inFolder(tree);
+  const texts = new Map(sources.makefiles().map(({ path, text }) => [path, text]));
+  return tryOr(null, () => targetFor({ names: sources.paths, texts }).architecture);
 }
 
 async function runParts(

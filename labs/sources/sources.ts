@@ -5,6 +5,7 @@ import {
   isCode,
   isMakefile,
   isTag,
+  languageOf,
   MAX_SOURCE_BYTES,
   placeOf,
   SourceTree,
@@ -14,7 +15,8 @@ import type { SourceLocation } from '../../inspect';
 import { readSourceFiles } from '../../workspace';
 import type { UnsavedText } from '../types';
 
-const isSource = (name: string): boolean => isCode(name) || isMakefile(name);
+const isSource = (name: string): boolean =>
+  isCode(name) || isMakefile(name) || languageOf(name) === 'perl';
 
 /** Reads them all now, so that edits during a check do not reach it. */
 export async function readSources(tree: string, unsaved: UnsavedText = {}): Promise<SourceTree> {

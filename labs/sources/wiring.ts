@@ -1,34 +1,47 @@
 /** Each system call against its five places, from source text alone. */
-import {
-  codeOf,
-  includes,
-  isUserCode,
-  parseFile,
-  placeOf,
-  type Declaration,
-  type SourceTree,
-} from '../../csource';
+import { CourseLab, placeOf, stubLine, type Declaration, type SourceTree } from '../../csource';
 import type { SourceLocation } from '../../inspect';
 import type { UnsavedText, WiredCall, Wiring, WiringGap, WiringPlace } from '../types';
+import { collectCallParts, type CallParts } from './call-parts';
 import { readSources } from './sources';
 import { unlistedPrograms } from './unlisted-programs';
 
 const PLACES: WiringPlace[] = ['number', 'row', 'handler', 'prototype', 'stub'];
 
-export async function analyseWiring(tree: string, unsaved?: UnsavedText): Promise<Wiring> {
-  return wiringOf(await readSources(tree, unsaved));
+/** With this many numbers that nothing uses, a course has reserved them for its other labs. */
+const MIN_RESERVED = 3;
+
+type Variables = Readonly<Record<string, string>>;
+
+export async function analyseWiring(
+  tree: string,
+  unsaved?: UnsavedText,
+  variables?: Variables,
+): Promise<Wiring> {
+  return wiringOf(await readSources(tree, unsaved), variables);
 }
 
-export function wiringOf(sources: SourceTree): Wiring {
-  const parts = collectCallParts(sources);
-  const calls = callNames(parts)
-    .map((name) => wire(name, parts))
+export function wiringOf(sources: SourceTree, variables?: Variables): Wiring {
+  const lab = CourseLab.of(
+    sources.makefiles().map(({ text }) => text),
+    variables,
+  );
+  const parts = collectCallParts(sources, lab);
+  const all = callNames(parts)
+    .filter((name) => parts.rows.has(name) || !parts.ofOtherLabs.has(name))
+    .map((name) => wire(name, parts));
+  const unused = all.filter(({ places }) =>
+    PLACES.every((place) => place === 'number' || !places[place]),
+  );
+  const reserved = lab.name !== null && unused.length >= MIN_RESERVED ? unused : [];
+  const calls = all
+    .filter((call) => !reserved.includes(call))
     .sort((a, b) => (a.number ?? Number.MAX_VALUE) - (b.number ?? Number.MAX_VALUE));
   const gaps = calls.flatMap((call) => [
-    ...missingParts(call, calls),
+    ...missingParts(call, calls, parts),
     ...wrongParts(call, calls, parts),
   ]);
-  return { calls, gaps: [...gaps, ...unlistedPrograms(sources)] };
+  return { calls, gaps: [...gaps, ...unlistedPrograms(sources, lab)] };
 }
 
 function callNames({
@@ -73,16 +86,25 @@ function handlerName(call: string, { rows }: CallParts): string {
   return rows.get(call)?.handler ?? `sys_${call}`;
 }
 
-function missingParts({ name, places }: WiredCall, calls: WiredCall[]): WiringGap[] {
-  const nextNumber = Math.max(0, ...calls.map(({ number }) => number ?? 0)) + 1;
+/** `int` on x86, and `uint64` on RISC-V. */
+function resultType({ kernelFunctions }: CallParts): string {
+  return kernelFunctions.get('sys_getpid')?.returns?.base ?? 'int';
+}
+
+function missingParts(
+  { name, places }: WiredCall,
+  calls: WiredCall[],
+  parts: CallParts,
+): WiringGap[] {
+  const nextNumber = Math.max(0, ...[...parts.numbers.values()].map(({ value }) => value ?? 0)) + 1;
   const remedies: Record<WiringPlace, (file: string) => string> = {
     number: (file) => `has no number. Add "#define SYS_${name} ${nextNumber}" to ${file}.`,
     row: (file) =>
       `has no row in the table of calls, so the kernel will say "unknown sys call". Add "[SYS_${name}] = sys_${name}," to ${file}.`,
-    handler: (file) => `has no handler. Write "int sys_${name}(void)" in ${file}.`,
+    handler: (file) => `has no handler. Write "${resultType(parts)} sys_${name}(void)" in ${file}.`,
     prototype: (file) => `has no prototype. Declare it in ${file}.`,
     stub: (file) =>
-      `has no stub, so a program that calls it will not link. Add "SYSCALL(${name})" to ${file}.`,
+      `has no stub, so a program that calls it will not link. Add ${quoted(stubLine(file, name))} to ${file}.`,
   };
   const anchor = PLACES.map((place) => places[place]).find((location) => location !== null)!;
   return PLACES.flatMap((place) => {
@@ -141,7 +163,7 @@ function wrongParts(
     flag(
       'undeclared',
       'row',
-      `${called} is not declared here. Add "extern int ${called}(void);" above the table.`,
+      `${called} is not declared here. Add "extern ${resultType(parts)} ${called}(void);" above the table.`,
     );
   }
   // Some trees have a dispatcher that does pass arguments, and then kill's handler has one.
@@ -149,7 +171,7 @@ function wrongParts(
     flag(
       'parameters',
       'handler',
-      `Nothing passes arguments to ${called}, so its parameters hold junk. Declare it (void), and fetch them with argint or argptr.`,
+      `Nothing passes arguments to ${called}, so its parameters hold junk. Declare it (void), and fetch them with argint or ${parts.kernelFunctions.has('argptr') ? 'argptr' : 'argaddr'}.`,
     );
   }
   return gaps;
@@ -159,77 +181,7 @@ function hasParameters(handler?: Declaration): boolean {
   return Boolean(handler?.parameters?.length);
 }
 
-/** Each map is by the call's name, in the order of the source. */
-interface CallParts {
-  numbers: Map<string, SourceLocation & { value: number | null }>;
-  rows: Map<string, SourceLocation & { handler: string | null }>;
-  /** By the function's name, `sys_` and all. */
-  kernelFunctions: Map<string, Declaration>;
-  /** The names that the file with the table can use: those declared in it or in a header. */
-  declared: Set<string>;
-  prototypes: Map<string, SourceLocation>;
-  stubs: Map<string, SourceLocation>;
-  /** What user code defines for itself, which tells the library's prototypes from calls. */
-  userFunctions: Set<string>;
-}
-
-const ROW = /\[\s*SYS_(\w+)\s*\][ \t]*=?\s*&?(?:\([^[\]{};,]*\)\s*)?(\w+)|\bcase\s+SYS_(\w+)\s*:/g;
-const WRITTEN_STUB = /\$\(?SYS_(\w+)/g;
-
-/** Every mention of a system call in the five places where it must have one. */
-function collectCallParts(sources: SourceTree): CallParts {
-  const parts: CallParts = {
-    numbers: new Map(),
-    rows: new Map(),
-    kernelFunctions: new Map(),
-    declared: new Set(),
-    prototypes: new Map(),
-    stubs: new Map(),
-    userFunctions: new Set(),
-  };
-  // A tree may keep an old copy in a folder below. The one nearest the top is the one in use.
-  const [numberFile, tableFile, userHeader, stubFile] = [
-    'syscall.h',
-    'syscall.c',
-    'user.h',
-    'usys.S',
-  ].map((name) => sources.files(name).at(0));
-
-  const values = sources.constants('syscall.h');
-  for (const number of numberFile ? parseFile(numberFile).declarations : []) {
-    const { name, kind } = number;
-    if (!name.startsWith('SYS_') || (kind !== 'macro' && kind !== 'constant')) continue;
-    const value = values.get(name) ?? null;
-    parts.numbers.set(name.slice('SYS_'.length), { ...placeOf(number), value });
-  }
-  if (tableFile) {
-    // A table of names, for tracing, has rows too. Its strings are blank in the code.
-    for (const { 1: row, 2: handler, 3: label, index } of codeOf(tableFile).matchAll(ROW)) {
-      if (parts.rows.get(row ?? label)?.handler || /^\d/.test(handler ?? '')) continue;
-      parts.rows.set(row ?? label, { ...tableFile.locate(index), handler: handler ?? null });
-    }
-  }
-  if (stubFile) {
-    for (const stub of parseFile(stubFile).declarations) {
-      if (stub.kind === 'stub') parts.stubs.set(stub.name, placeOf(stub));
-    }
-    for (const { 1: name, index } of codeOf(stubFile).matchAll(WRITTEN_STUB)) {
-      parts.stubs.set(name, stubFile.locate(index));
-    }
-  }
-
-  for (const source of sources.files(/\.[ch]$/)) {
-    const isUser = source === userHeader || isUserCode(source);
-    const isKernel = !isUser && includes(source, /\b(defs|proc)\.h$/);
-    for (const found of parseFile(source).declarations) {
-      const { name, kind, isDefinition } = found;
-      if (kind !== 'function') continue;
-      if (source === userHeader && !isDefinition) parts.prototypes.set(name, placeOf(found));
-      if (source === tableFile || source.path.endsWith('.h')) parts.declared.add(name);
-      if (!isDefinition) continue;
-      if (!isKernel) parts.userFunctions.add(name);
-      if (!isUser && !parts.kernelFunctions.has(name)) parts.kernelFunctions.set(name, found);
-    }
-  }
-  return parts;
+/** `entry("name");` has quotation marks of its own. */
+function quoted(code: string): string {
+  return code.includes('"') ? `'${code}'` : `"${code}"`;
 }

@@ -7,5 +7,6 @@ import { noHangPart, waitpidPart } from './checks/waitpid';
 export const systemCalls: Lab = {
   id: 'system-calls',
   title: 'System calls: getsiblings, exit, wait and waitpid',
+  architecture: 'x86',
   parts: [siblingsPart, statusFieldPart, exitPart, waitPart, waitpidPart, noHangPart],
 };

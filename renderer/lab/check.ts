@@ -52,7 +52,7 @@ export async function cancelCheck(): Promise<void> {
 
 function record(outcome: Checked, since: Revision): void {
   if (outcome.status === 'cancelled') return;
-  if (outcome.status === 'fault') return useLab.setState({ fault: outcome.message });
+  if (!('score' in outcome)) return useLab.setState({ fault: outcome.message });
   const { score, maxScore, bonus, maxBonus, message, fingerprint } = outcome;
   const { parts } = withPlacesMoved(outcome, (line) => storedLine(line, since));
   useLab.setState({ fingerprint: undefined });

@@ -27,7 +27,7 @@ const PLACES: { place: WiringPlace; heading: string; meaning: string }[] = [
   { place: 'row', heading: 'Row', meaning: 'Its row in the table, in syscall.c' },
   { place: 'handler', heading: 'sys_', meaning: 'Its handler, a sys_ function in the kernel' },
   { place: 'prototype', heading: 'user.h', meaning: 'Its prototype, in user.h' },
-  { place: 'stub', heading: 'Stub', meaning: 'Its stub, in usys.S' },
+  { place: 'stub', heading: 'Stub', meaning: 'Its stub, in usys.S or usys.pl' },
 ];
 
 function WiringPane() {

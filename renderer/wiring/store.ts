@@ -1,9 +1,9 @@
 import type { Wiring } from '../../labs/types';
-import { afterPause, builder, createStore, messageOf, onMain } from '../core';
+import { afterPause, builder, createStore, messageOf, onMain, useSettings } from '../core';
 import { onTextChange, showMarkers, unsavedTexts } from '../editor';
 
 const PAUSE_MILLISECONDS = 400;
-const MATTERS = /\.([chs]|mk)$|makefile$/i;
+const MATTERS = /\.([chs]|mk|pl)$|makefile$/i;
 
 export const useWiring = createStore({
   wiring: null as Wiring | null,
@@ -15,6 +15,7 @@ export function followWiring(): void {
   showMarkers('wiring', useWiring, findings);
   onTextChange((path) => MATTERS.test(path) && refreshSoon());
   onMain('files.changed', refreshSoon);
+  useSettings.subscribe(refreshSoon);
   refreshSoon();
 }
 

@@ -54,7 +54,8 @@ export function completions(program: Program, reader: Reader, offset: number): C
   );
   const globals = [...program.visibleFrom(source), ...unseenButUsable(program, reader)]
     .flatMap((each) => parseFile(each).declarations)
-    .filter((global) => isGlobal(global) && !wantsLabel);
+    .filter((global) => isGlobal(global) && !wantsLabel)
+    .filter(({ source, start }) => !program.lab.rulesOut(source, start));
   const offers = new Map<string, Completion>();
   for (const declaration of [...locals.reverse(), ...globals]) {
     const { name, scope, start } = declaration;

@@ -1,6 +1,14 @@
 /** Finding one's way in a tree. It reads the sources alone, so it works on a tree that does not build. */
 import { takingTurns } from '../../common';
-import { isGlobal, languageOf, parseFile, SourceText, type Declaration } from '../../csource';
+import {
+  CourseLab,
+  isGlobal,
+  isMakefile,
+  languageOf,
+  parseFile,
+  SourceText,
+  type Declaration,
+} from '../../csource';
 import { matchAt } from '../search/search';
 import type { Snapshot } from '../search/tree-texts';
 import type { FileMatches } from '../search/types';
@@ -16,14 +24,22 @@ export class Symbols {
   private constructor(private readonly program: Program) {}
 
   /** Parses only the files that an earlier snapshot did not have as they are now. */
-  static async of({ texts }: Snapshot): Promise<Symbols> {
+  static async of(
+    { texts }: Snapshot,
+    variables?: Readonly<Record<string, string>>,
+  ): Promise<Symbols> {
     const sources = [...texts.values()].filter(({ path }) => languageOf(path));
     const breathe = takingTurns();
     for (const source of sources) {
       parseFile(source);
       await breathe();
     }
-    return new Symbols(new Program(sources));
+    const makefiles = [...texts.values()].filter(({ path }) => isMakefile(path));
+    const lab = CourseLab.of(
+      makefiles.map(({ text }) => text),
+      variables,
+    );
+    return new Symbols(new Program(sources, lab));
   }
 
   /** Every global definition in the tree. */

@@ -4,7 +4,9 @@ import {
   groupBy,
   isGlobal,
   isTag,
+  mainOf,
   parseFile,
+  type CourseLab,
   type Declaration,
   type SourceText,
 } from '../../csource';
@@ -21,7 +23,10 @@ export class Program {
   private readonly names = new Map<string, Declaration[]>();
   private readonly meanings = new Map<string, Declaration[]>();
 
-  constructor(readonly sources: SourceText[]) {
+  constructor(
+    readonly sources: SourceText[],
+    readonly lab: CourseLab,
+  ) {
     this.byBaseName = groupBy(sources, (source) => basename(source.path).toLowerCase());
   }
 
@@ -69,14 +74,16 @@ export class Program {
   /** What a name outside any function means in this file: its definitions, or else prototypes. */
   meaning(from: SourceText, name: string, asTag = false): Declaration[] {
     return remembered(this.meanings, `${from.path}\0${name}\0${asTag}`, () => {
-      const all = this.named(name).filter((d) => isGlobal(d) && isTag(d) === asTag);
+      const anyLab = this.named(name).filter((d) => isGlobal(d) && isTag(d) === asTag);
+      const thisLab = anyLab.filter(({ source, start }) => !this.lab.rulesOut(source, start));
+      const all = thisLab.length > 0 ? thisLab : anyLab;
       const definitions = all.filter(({ isDefinition }) => isDefinition);
       const visible = this.visibleFrom(from);
       const side = this.sideOf(from);
       const linkable = definitions.filter(({ isExported }) => isExported);
       const onThisSide = linkable.filter(({ source }) => this.sideOf(source) === side);
       // What stands beside a program's `main` is that program's own.
-      const inLibraries = onThisSide.filter(({ source }) => side === 'kernel' || !hasMain(source));
+      const inLibraries = onThisSide.filter(({ source }) => side === 'kernel' || !mainOf(source));
       const choices = [
         definitions.filter(({ source }) => source === from),
         definitions.filter(({ source }) => visible.has(source)),
@@ -100,21 +107,17 @@ export class Program {
     );
   }
 
-  /** Where a system call of this name goes on: `sys_wait`, then the kernel's `wait`. */
-  behindStub({ name, source }: Declaration): Declaration[] {
+  /** Where a system call of this name goes on: `sys_wait`, then the kernel's `wait` or `kwait`. */
+  behindStub({ source, name, call = name }: Declaration): Declaration[] {
     const inKernel = (each: string): Declaration[] => {
       const functions = this.named(each).filter(
         (d) => d.kind === 'function' && d.isDefinition && this.sideOf(d.source) === 'kernel',
       );
       return nearest(functions, source, (d) => d.source);
     };
-    const handlers = inKernel(`sys_${name}`);
-    return handlers.length > 0 ? [...handlers, ...inKernel(name)] : [];
+    const handlers = inKernel(`sys_${call}`);
+    return handlers.length > 0 ? [...handlers, ...inKernel(call), ...inKernel(`k${call}`)] : [];
   }
-}
-
-function hasMain(source: SourceText): boolean {
-  return parseFile(source).named.has('main');
 }
 
 /** Those that share the most folders with `from`, for trees that hold several copies of xv6. */
