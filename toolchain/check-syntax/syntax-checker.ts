@@ -14,6 +14,7 @@ import { MEGABYTE } from '../sandbox/limits';
 import { problemAt, problemFor } from '../sandbox/problems';
 import { Sandbox, TREE_ROOT } from '../sandbox/sandbox';
 import { Budget } from '../shell/budget';
+import { NOWHERE } from '../shell/streams';
 import { ToolError, type Invocation } from '../shell/tool';
 import { stageTree, type StagedTree } from '../staging/stage';
 import { cleanText, includeRespeller } from '../staging/text';
@@ -166,10 +167,10 @@ async function compile(
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
   const sandbox = context.openSandbox();
-  const nowhere = { write() {} };
+
   const call: Invocation = {
     ...{ argv: [], cwd, env: {}, sandbox, signal },
-    ...{ budget: new Budget(), stdin: new Uint8Array(), stdout: nowhere, stderr: nowhere },
+    ...{ budget: new Budget(), stdin: new Uint8Array(), stdout: NOWHERE, stderr: NOWHERE },
     report: (report) => problems.push(problemAt(report.severity, report.message, report)),
   };
   const argv = ['gcc', ...options, ...furtherOptions, `./${localName(call, unit)}`];

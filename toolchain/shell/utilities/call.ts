@@ -1,6 +1,6 @@
 /** What the shell's own utilities share: their arguments, options and input. */
 import { checkStreamLength } from '../budget';
-import { readFile, toBuffer } from '../streams';
+import { orComplain, readFile, toBuffer } from '../streams';
 import { type Invocation, ToolError } from '../tool';
 
 export interface Call extends Invocation {
@@ -107,17 +107,8 @@ export function forEachOperand(
   names: string[],
   handle: (name: string) => void,
 ): number {
-  let status = 0;
-  for (const name of names) {
-    try {
-      handle(name);
-    } catch (error) {
-      if (!(error instanceof ToolError)) throw error;
-      call.complain(error.message);
-      status = 1;
-    }
-  }
-  return status;
+  const results = names.map((name) => orComplain(call.complain, () => void handle(name)));
+  return results.includes(null) ? 1 : 0;
 }
 
 export function parseCount(text: string): number {
