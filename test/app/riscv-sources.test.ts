@@ -12,7 +12,7 @@ test('a new call is wired through usys.pl, and a new program finds its way to it
   const { keyboard } = app.page;
   await app.button('New user program…').click();
   await app.answer('hello', 'Create');
-  await app.tab('hello.c').waitFor();
+  await app.tab('user/hello.c').waitFor();
   expect(readFileSync(path.join(tree, 'Makefile'), 'utf8')).toContain('\t$U/_hello\\\n');
   await app.region('Files').getByRole('treeitem', { name: 'usys.pl' }).waitFor();
   expect(await app.region('Files').getByRole('treeitem', { name: 'usys.S' }).count()).toBe(0);
@@ -20,12 +20,12 @@ test('a new call is wired through usys.pl, and a new program finds its way to it
   const wiring = await app.show('Wiring');
   await eventually(() => wiring.getByRole('status').innerText()).toMatch(/^All 21 calls/);
   await wiring.getByRole('button', { name: /^uptime stub: user\/usys.pl/ }).click();
-  await app.tab('usys.pl').waitFor();
+  await app.tab('user/usys.pl').waitFor();
   await app.replaceText('entry("exit");', '# none');
   await eventually(() => wiring.innerText()).toContain(`Add 'entry("exit");' to user/usys.pl`);
   await keyboard.press('ControlOrMeta+Z');
 
-  await app.tab('hello.c').click();
+  await app.tab('user/hello.c').click();
   await app.replaceText('exit(0);', 'uptime');
   await keyboard.press('F12');
   await eventually(() => app.dialog.getByRole('option').allInnerTexts()).toEqual([
