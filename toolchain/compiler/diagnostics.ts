@@ -18,7 +18,8 @@ export function reportCompilerMessages(
   call.stderr.write(messages);
   const found: { severity: Report['severity']; message: string; place: Place | null }[] = [];
   let includer: Place | null = null;
-  for (const text of messages.split(/\r?\n/)) {
+  const lines = messages.split(/\r?\n/);
+  for (const [index, text] of lines.entries()) {
     const included = INCLUDED_FROM.exec(text);
     if (included) includer = placeInTree(context, included[1], included[2]) ?? includer;
     const match = DIAGNOSTIC.exec(text);
@@ -31,7 +32,8 @@ export function reportCompilerMessages(
       if (last) last.place ??= place;
     } else {
       const severity = kind === 'warning' ? 'warning' : 'error';
-      found.push({ severity, message: explain(message, place), place: place ?? includer });
+      const plain = explain(message, place, lines[index + 1]?.slice(Number(column) - 1) ?? '');
+      found.push({ severity, message: plain, place: place ?? includer });
     }
     includer = null;
   }
@@ -81,10 +83,13 @@ export function onlyGccAccepts(what: string, instead: string): string {
   return `gcc accepts ${what}, but xv6 Lab's compiler does not. ${instead}`;
 }
 
-/** To clang, a file outside the tree does not exist. Say why, whether or not it does. */
-function explain(message: string, place: Place | null): string {
+/** `pointedAt` is the assembler's quotation of the line, from the column of the fault. */
+function explain(message: string, place: Place | null, pointedAt: string): string {
+  const operand = /^operand must be a constant/.test(message) && /^[A-Za-z_]\w*/.exec(pointedAt);
+  if (operand) return `'${operand[0]}' is not defined as a number, and this instruction needs one`;
   const known = ONLY_GCC.find(([error]) => error.test(message));
   if (known) return onlyGccAccepts(known[1], known[2]);
+  // To clang, a file outside the tree does not exist. Say why, whether or not it does.
   const name = /^'(.*)' file not found$/.exec(message)?.[1];
   if (name === undefined) return message;
   const reached = path.posix.join(path.posix.dirname(place?.file ?? '.'), name);

@@ -97,6 +97,13 @@ test("-fsanitize=thread calls the tree's own hooks", async () => {
   );
 });
 
+test('a number that is not defined is named', async () => {
+  const { errors } = await failed(smallTree({ 'entry.S': 'first:\n\tli a7, SYS_new\n' }));
+  expect(errors).toMatchObject([
+    { line: 2, message: expect.stringMatching(/^'SYS_new' is not defined/) },
+  ]);
+});
+
 test('a fault in mkfs.c keeps its line', async () => {
   const tree = smallTree({ 'mkfs.c': '#include <stdio.h>\n\nint main(void) { return gone; }\n' });
   expect((await failed(tree)).errors).toMatchObject([{ file: 'mkfs.c', line: 3 }]);
