@@ -30,6 +30,8 @@ type Fault = Pick<Problem, 'severity' | 'message'>;
 /** support/strict.h puts this before the names of `memcpy` and its like. */
 const WRITTEN = '__written_';
 const DIVISION = /^__u?(div|mod|divmod)[dt]i[34]$/;
+/** support/strict.h makes some built-in functions call these, as gcc does. */
+const BIT_ROUTINE = /^__(clz|ctz|ffs|popcount|bswap)[sd]i2$/;
 
 export async function reviewLink(
   call: Invocation,
@@ -48,7 +50,7 @@ export async function reviewLink(
     const text = said
       .join('\n')
       .replaceAll(WRITTEN, '')
-      .replace(/: __\w+[dt]i[34]$/m, ': /');
+      .replace(/: __\w+[sdt]i[2-4]$/m, ': /');
     const places = reportsOf(call, (quiet) => reportLinkerMessages(quiet, context, '', text));
     return (places.length > 0 ? places : [null]).map((at) => problemAt(severity, message, at));
   });
@@ -70,6 +72,7 @@ function faultsIn(context: BuildContext, linked: Linked[]): Map<string, Fault> {
   );
   const definitions = plain.filter(({ section }) => section !== 'undefined');
   const defined = new Set(definitions.map(({ name }) => name.replace(WRITTEN, '')));
+  const hasLibgcc = inMakefiles(context.tree, /libgcc|-lgcc/);
   const faults = new Map<string, Fault>();
   const refuse = (symbol: string, message: string): void =>
     void faults.set(symbol, { severity: 'error', message });
@@ -88,9 +91,13 @@ function faultsIn(context: BuildContext, linked: Linked[]): Map<string, Fault> {
     const undefinedReference = `undefined reference to '${written}'`;
     if (name !== written) {
       refuse(name, `${undefinedReference}: xv6 Lab supplies it, and gcc does not`);
+    } else if (BIT_ROUTINE.test(name)) {
+      const builtin = name.replace(BIT_ROUTINE, '__builtin_$1');
+      if (!hasLibgcc)
+        refuse(name, `${undefinedReference}: gcc does ${builtin} with libgcc, which is not linked`);
     } else if (DIVISION.test(name)) {
       // Optimising does away with some divisions by constants.
-      if (usual.some((one) => one.name === name) && !inMakefiles(context.tree, /libgcc|-lgcc/))
+      if (usual.some((one) => one.name === name) && !hasLibgcc)
         refuse(
           name,
           `${undefinedReference}: gcc divides ${context.target.elf.wordSize * 16}-bit numbers with libgcc, which is not linked`,
