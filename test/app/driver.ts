@@ -221,17 +221,19 @@ export class App {
     return this.region(title);
   }
 
-  /** Opens a file from the file tree. */
-  async openFile(name: string) {
+  /** Opens a file from the file tree, and on the way the folders of its path. */
+  async openFile(file: string) {
     const tree = (await this.show('Files')).getByRole('tree');
     await tree.getByRole('treeitem').first().waitFor();
-    const item = tree.getByRole('treeitem', { name, exact: true });
-    // Only the rows in view exist.
-    for (let page = 0; page < 100 && !(await item.count()); page++) {
-      await tree.press(page ? 'PageDown' : 'Home');
+    for (const name of file.split('/')) {
+      const item = tree.getByRole('treeitem', { name, exact: true }).first();
+      // Only the rows in view exist.
+      for (let page = 0; page < 100 && !(await item.count()); page++) {
+        await tree.press(page ? 'PageDown' : 'Home');
+      }
+      if ((await item.getAttribute('aria-expanded')) !== 'true') await item.click();
     }
-    await item.click();
-    await this.page.getByRole('tab', { name, selected: true }).waitFor();
+    await this.page.getByRole('tab', { name: path.posix.basename(file), selected: true }).waitFor();
   }
 
   /** Finds the first `from` in the open file with Monaco's Find, and types `to` over it. */

@@ -115,6 +115,15 @@ export function smokeTests(installed: () => Installation, whileOpen = () => {}) 
     );
   });
 
+  test('writes the RISC-V starter, builds it and boots it', async () => {
+    const tree = `${WORKSPACE} 2`;
+    await xv6lab(installed(), 'new', tree, '--arch', 'riscv');
+    expect(existsSync(inFolder(tree, '.gitignore'))).toBe(true);
+    const output = await xv6lab(installed(), 'run', tree, '-c', 'echo one two | wc');
+    expect(output).toMatch(/^hart 2 starting\r?$/m);
+    expect(output).toMatch(/^1 2 8 \r?$/m);
+  });
+
   test('disassembles in the debugger', async () => {
     const script = ['break main', 'continue', 'x/8i main'].flatMap((line) => ['-x', line]);
     expect(await xv6lab(installed(), 'debug', WORKSPACE, ...script)).toMatch(/push\w* +%e/);
