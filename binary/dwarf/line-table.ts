@@ -140,7 +140,9 @@ function runProgram(reader: ByteReader, header: Header, table: LineTable): void 
 
   const addRow = (): LineRow => {
     if (previous) previous.end = state.address;
-    const row = { ...state, end: state.address, file: table.files[state.file] ?? '' };
+    const { address, line, isStatement, endsPrologue } = state;
+    const file = table.files[state.file] ?? '';
+    const row = { address, end: address, file, line, isStatement, endsPrologue };
     table.rows.push(row);
     state.endsPrologue = false;
     return row;

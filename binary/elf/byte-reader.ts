@@ -41,7 +41,7 @@ export class ByteReader {
   /** Exact up to 2^53. */
   unsigned(size: number): number {
     let value = 0;
-    for (let i = 0; i < size; i++) value += this.u8() * 256 ** i;
+    for (let i = 0, scale = 1; i < size; i++, scale *= 256) value += this.u8() * scale;
     return value;
   }
 

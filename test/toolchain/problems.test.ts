@@ -156,7 +156,7 @@ describe('disks', () => {
   test('a boot block of 510 bytes is signed, and one of 511 is refused', async () => {
     const SIGN = `open(BLOCK, "+<", shift) or die $!;
 my $size = read(BLOCK, my $code, 4096);
-if ($size > 510) { print STDERR "$size bytes are too many\\n"; exit 1 }
+if ($size > 510) { print STDERR "boot block of $size is too big\\n"; exit 1 }
 print BLOCK pack("x" . (510 - $size) . "v", 0xaa55);`;
     const withBlock = (size: number) =>
       smallTree({ block: Buffer.alloc(size, 0x90), 'sign.pl': SIGN }, 'perl sign.pl block');
@@ -167,7 +167,7 @@ print BLOCK pack("x" . (510 - $size) . "v", 0xaa55);`;
       {
         file: 'Makefile',
         line: RECIPE_LINE,
-        message: saying(/^sign.pl: 511 bytes are too many/),
+        message: saying(/^sign.pl: boot block of 511 is too big\. Move code out of bootasm\.S/),
       },
     ]);
   });

@@ -26,25 +26,26 @@ export async function disassembly(
 ): Promise<string[]> {
   const table = elf.symbolTable().sort((a, b) => a.address - b.address);
   const labels = labelsAmong([...table, ...offsetTables(elf)]);
-  const disassemble = await style.disassembler(elf, (address) => describe(labels, address));
+  const disassemble = await style.disassembler(labels, (address) => describe(labels, address));
   // Until a file is linked, the addresses in its debug information are not filled in.
   const sourceAt = readSource && elf.isProgram ? sourceFollower(elf, readSource) : null;
   const lines: string[] = [];
 
   function listCode(section: ElfSection, from: number, to: number, isData: boolean): void {
     const width = addressWidth(elf, section);
-    const bytesAt = (start: number, end: number): Uint8Array =>
-      section.bytes.subarray(start - section.address, end - section.address);
+    const { bytes, address: base } = section;
     const read = isData ? dataIn : disassemble;
     for (let address = from; address < to;) {
-      const start = address;
-      for (const { length, text } of read(bytesAt(start, to), start)) {
+      for (const { length, text } of read(bytes.subarray(address - base, to - base), address)) {
         if (paddingIn(section, address, to) > 0) break;
         sourceAt?.(address, lines);
-        style.byteColumns(bytesAt(address, address + length)).forEach((column, at) => {
-          const label = (address + at * style.bytesPerLine).toString(16).padStart(width);
-          lines.push(`${label}:\t${column}${at === 0 ? `\t${text}` : ''}`);
-        });
+        for (let done = 0; done < length; done += style.bytesPerLine) {
+          const [at, count] = [address + done, Math.min(length - done, style.bytesPerLine)];
+          const column = style.column(bytes, at - base, count, done === 0);
+          lines.push(
+            `${at.toString(16).padStart(width)}:\t${column}${done === 0 ? `\t${text}` : ''}`,
+          );
+        }
         address += length;
       }
       const padding = paddingIn(section, address, to);

@@ -27,7 +27,9 @@ export async function evaluate(
       return node.value;
     case 'text': {
       let text = '';
-      for (const part of node.parts) text += await runtime.text(part);
+      for (const part of node.parts) {
+        text += part.kind === 'constant' ? part.value : await runtime.text(part);
+      }
       return runtime.charged(text);
     }
     case 'my':
@@ -36,6 +38,7 @@ export async function evaluate(
       return runtime.evaluate(node.target, wantsList);
     case 'variable':
     case 'dereference': {
+      if (node.kind === 'variable' && node.sigil === '$') return [runtime.variable(node) as Cell];
       if (node.sigil === '$') return [await places.cellOf(runtime, node)];
       const container = await places.arrayOrHash(runtime, node);
       if (wantsList) return places.flattened(container);

@@ -3,6 +3,7 @@
  * docs/course-trees.md says how much of the language that is.
  */
 import { readInput, treeName } from '../context/build-context';
+import { readSector } from '../context/products';
 import { withPlace } from '../make/errors';
 import { Refusal } from '../sandbox/problems';
 import { statOf, type Sandbox } from '../sandbox/sandbox';
@@ -10,7 +11,6 @@ import { checkTextLength } from '../shell/budget';
 import { toBuffer } from '../shell/streams';
 import { ToolError, type Invocation } from '../shell/tool';
 import { asBytes } from '../shell/utilities/call';
-import { readSector } from '../context/products';
 import { cleanText } from '../staging/text';
 import { fromBytes } from './files';
 import { parseScript } from './parse-statements';
@@ -23,12 +23,18 @@ import { toIndex, type Cell, type Hash, type Value } from './values';
 const DIED = 255;
 const MAX_WARNINGS = 20;
 
-/** Judged by its name or first line, since downloads and Windows lose the executable bit. */
+/** What sign.pl and its like say when they give up, and what they leave unsaid. */
+const BOOT_BLOCK = {
+  complaint: /boot ?block.*too (large|big)/i,
+  advice: '. Move code out of bootasm.S and bootmain.c into the kernel.',
+};
+
+/** Judged by its first line or else its name, since downloads and Windows lose the executable bit. */
 export function isPerlScript(command: string, cwd: string, sandbox: Sandbox): boolean {
-  if (command.endsWith('.pl')) return true;
-  const file = command.includes('/') ? sandbox.tryResolve(cwd, command) : null;
-  if (!file || !statOf(file)?.isFile()) return false;
-  return /^#!.*\bperl\b/.test(readSector(file, 0).toString('latin1'));
+  const isNamedSo = command.endsWith('.pl');
+  const file = isNamedSo || command.includes('/') ? sandbox.tryResolve(cwd, command) : null;
+  const start = file && statOf(file)?.isFile() ? readSector(file, 0).toString('latin1') : '';
+  return start.startsWith('#!') ? /^.*\bperl/.test(start) : isNamedSo;
 }
 
 interface Request {
@@ -111,8 +117,9 @@ export async function perl(call: Invocation): Promise<number> {
     if (error instanceof Jump && error.kind === 'exit') {
       const status = toIndex(error.result as Value) & 255;
       const complaint = fromBytes(runtime?.files.complaint ?? '').trim();
-      if (status !== 0 && complaint)
-        call.report({ severity: 'error', message: `${name ?? 'perl'}: ${complaint}` });
+      const advice = BOOT_BLOCK.complaint.test(complaint) ? BOOT_BLOCK.advice : '';
+      const message = `${name ?? 'perl'}: ${complaint}${advice}`;
+      if (status !== 0 && complaint) call.report({ severity: 'error', message });
       return status;
     }
     if (error instanceof Jump)

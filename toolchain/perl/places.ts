@@ -9,10 +9,7 @@ import type { Cell, Container, Hash, Value } from './values';
 const REFERENCE_TYPES = { $: 'SCALAR', '@': 'ARRAY', '%': 'HASH' };
 
 async function containerOf(runtime: Runtime, node: Expression): Promise<Container> {
-  if (node.kind === 'variable') {
-    const group = /^\$([1-9]|&)$/.exec(node.key)?.[1];
-    return group ? { value: runtime.groups[Number(group) || 0] } : runtime.scope.get(node.key);
-  }
+  if (node.kind === 'variable') return runtime.variable(node);
   if (node.kind === 'dereference') return dereference(runtime, node.of, node.sigil);
   if (node.kind === 'element') {
     const container = await arrayOrHash(runtime, node.container);
@@ -52,8 +49,7 @@ async function dereference(runtime: Runtime, of: Expression, sigil: Sigil): Prom
 }
 
 export async function cellOf(runtime: Runtime, node: Expression): Promise<Cell> {
-  await runtime.call.budget.breathe(runtime.call.signal);
-  const container = await containerOf(runtime, node);
+  const container = await runtime.step(() => containerOf(runtime, node));
   if ('value' in container) return container;
   throw new PerlError('this needs a single value, and not an array or a hash');
 }

@@ -8,12 +8,13 @@ import { Files } from './files';
 import type { Pattern } from './pattern';
 import type { Script } from './scanner';
 import { Scope } from './scope';
-import { PerlError, type Block, type Expression, type Statement } from './syntax';
+import { PerlError, type Block, type Expression, type Statement, type Variable } from './syntax';
 import { cellsOf, isTrue, toText, valuesOf } from './values';
-import type { Cell, Reference, Result, Value } from './values';
+import type { Cell, Container, Reference, Result, Value } from './values';
 
 /** In the budget's steps. A byte of text costs one, so the budget bounds memory as well as time. */
-const COSTS = { expression: 10, item: 40, scope: 60 };
+const COSTS = { step: 10, item: 40, scope: 60 };
+const STEPS_BETWEEN_WAITS = 64;
 
 /** Thrown by `return`, `next`, `last` and `exit`. */
 export class Jump {
@@ -46,6 +47,7 @@ export class Runtime {
   callerWantsList = false;
   /** How many functions are running. */
   calls = 0;
+  private steps = 0;
 
   constructor(
     readonly call: Invocation,
@@ -61,6 +63,11 @@ export class Runtime {
 
   special(key: `$${string}`): Cell {
     return this.globals.get(key) as Cell;
+  }
+
+  variable({ key, isLexical }: Variable): Container {
+    const group = isLexical ? null : /^\$([1-9]|&)$/.exec(key)?.[1];
+    return group ? { value: this.groups[Number(group) || 0] } : this.scope.get(key);
   }
 
   /** A message as `die` and `warn` give it: one that does not end its line is told where it is from. */
@@ -83,11 +90,15 @@ export class Runtime {
     return value;
   }
 
-  /** Waiting here lets Cancel be heard, and keeps a deep expression off JavaScript's stack. */
-  async evaluate(node: Expression, wantsList: boolean): Promise<Result> {
-    this.call.budget.spend(COSTS.expression);
-    await this.call.budget.breathe(this.call.signal);
-    return evaluate(this, node, wantsList);
+  /** Now and then it waits, which lets Cancel be heard and keeps a deep expression off JavaScript's stack. */
+  step<T>(next: () => Promise<T>): Promise<T> {
+    const { budget, signal } = this.call;
+    budget.spend(COSTS.step);
+    return ++this.steps % STEPS_BETWEEN_WAITS === 0 ? budget.breathe(signal).then(next) : next();
+  }
+
+  evaluate(node: Expression, wantsList: boolean): Promise<Result> {
+    return this.step(() => evaluate(this, node, wantsList));
   }
 
   async scalar(node: Expression): Promise<Value> {
@@ -224,9 +235,8 @@ export class Runtime {
 
   /** Runs a loop's body once, and tells whether the loop goes on. */
   private async turn(loop: Statement & { body: Block }, outer = this.scope): Promise<boolean> {
-    await this.call.budget.breathe(this.call.signal);
     try {
-      await this.block(loop.body, false, outer);
+      await this.step(() => this.block(loop.body, false, outer));
       return true;
     } catch (error) {
       const isForLoop = error instanceof Jump && (error.kind === 'next' || error.kind === 'last');

@@ -7,6 +7,7 @@ import { shellWithPerl } from './harness';
 const FILES = {
   'kernel/syscall.h': '// Numbers\n#define SYS_open  1\n#define SYS_get_count 22 // new\n',
   words: 'alpha 100\nbeta 20\n0',
+  'not-perl.pl': '#!/bin/sh\necho a shell script\n',
   generate: '#!/usr/bin/env perl\nprint "$0 @ARGV\\n";\n',
 };
 
@@ -30,6 +31,7 @@ describe.skipIf(lacks('perl', 'dash'))('the same output, status and files as per
 
   test.each([
     './generate a b',
+    './not-perl.pl',
     `perl -e 'print 1;' -e 'print "@ARGV"' x y`,
     `perl -lne 'print $1 if /SYS_(\\w+)/' kernel/syscall.h`,
     `perl -pe 's/\\d+/<$&>/; next if /beta/; $_ = "$.:$_"' words words`,
