@@ -53,6 +53,7 @@ export interface Halt extends Explanation {
     | 'power-off'
     | 'reset'
     | 'no-boot-block'
+    | 'device-failed'
     | 'internal-error';
   /** The CPU that panicked, which need not be the one that ran last. */
   cpu?: number;

@@ -7,6 +7,7 @@ import type { GuestView } from '../kernel/guest';
 import type { Context, Frame } from '../kernel/stack';
 import type { CallRow, SavedRegister, RegisterKind, StageDrawing, StageStory } from '../types';
 import type { KernelHabits, SyscallConvention } from './kernel-habits';
+import type { KnownMistakes } from './mistakes';
 
 /** The bytes may be cut short. */
 export type Read = (address: number, length: number) => Uint8Array;
@@ -26,6 +27,7 @@ export interface Architecture {
   code: InstructionSet;
   movedCode: MovedCode;
   kernel: KernelHabits;
+  mistakes: KnownMistakes;
   /** For Follow this call. `cpu` is about to run the instruction that enters the kernel. */
   callPath(follower: Follower, cpu: CpuView): CallPath;
 }
@@ -94,10 +96,6 @@ export interface TrapKnowledge {
   describeFault(trap: Trap, pc: number): string;
   /** The signal that Linux sends for the same fault. */
   signal(cause: number): string;
-  /** What a fault that names no address usually means, if there is something to say. */
-  advice(cause: number, mode: Mode): string | null;
-  /** Why a CPU could not get into a trap handler. */
-  adviceOnFailure(machine: Machine, cpu: CpuView): string;
   /** The trap frame's fields in order, from the registers as they were before the trap. */
   frame(register: (number: number) => bigint, cause: number): SavedRegister[];
   /**

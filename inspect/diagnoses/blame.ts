@@ -1,15 +1,16 @@
 /** Makes a backtrace, picks from it the line that a student should look at first, and prints both. */
 import { escapeText, hex } from '../../common';
+import type { Architecture } from '../arch/architecture';
+import { wordsIn } from '../arch/mistakes';
 import type { GuestView } from '../kernel/guest';
 import { placeOf, unwind, type Context, type Frame } from '../kernel/stack';
 import type { SourceLocation, StackFrame, Explanation } from '../types';
 
-/** Kernel functions that notice a mistake or suffer from it, but seldom make it. */
-const KERNEL_HELPERS = new Set(
-  `panic acquire release holding pushcli popcli xchg getcallerpcs mycpu myproc cpuid lapicid
-  readeflags acquiresleep releasesleep sched swtch sleep yield wakeup wakeup1 trap fault alltraps
-  trapret device_interrupt timerintr lapiceoi lapicw exit_if_killed syscall cprintf kfree freevm
-  memmove memcpy memset memcmp stosb stosl strlen strncmp strncpy safestrcpy`.split(/\s+/),
+/** Functions of every xv6 kernel that notice a mistake or suffer from it, but seldom make it. */
+const KERNEL_HELPERS = wordsIn(
+  `panic acquire release holding mycpu myproc cpuid acquiresleep releasesleep sched swtch sleep yield
+  wakeup wakeup1 exit_if_killed syscall kfree memmove memcpy memset memcmp strlen strncmp strncpy
+  safestrcpy`,
 );
 
 const USER_LIBRARY = /(^|\/)(ulib\.c|printf\.c|format\.c|umalloc\.c|usys\.S|x86\.h)$/;
@@ -37,13 +38,13 @@ export function backtraceOf(frames: readonly Frame[]): StackFrame[] {
   });
 }
 
-export function culprit(frames: readonly StackFrame[]): StackFrame | null {
+export function culprit(arch: Architecture, frames: readonly StackFrame[]): StackFrame | null {
   const placed = frames.filter(({ location }) => location !== null);
-  return placed.find((frame) => !isHelper(frame)) ?? placed[0] ?? null;
+  return placed.find((frame) => !isHelper(arch, frame)) ?? placed[0] ?? null;
 }
 
-export function blame(frames: readonly StackFrame[]): SourceLocation | null {
-  return culprit(frames)?.location ?? null;
+export function blame(arch: Architecture, frames: readonly StackFrame[]): SourceLocation | null {
+  return culprit(arch, frames)?.location ?? null;
 }
 
 /** The name of a function that keeps calling itself, if there is one. */
@@ -52,9 +53,13 @@ export function runawayRecursion(frames: readonly StackFrame[]): string | null {
   return names.find((name) => names.filter((n) => n === name).length >= RUNAWAY_DEPTH) ?? null;
 }
 
-function isHelper({ function: name, location, program }: StackFrame): boolean {
+function isHelper(
+  { mistakes }: Architecture,
+  { function: name, location, program }: StackFrame,
+): boolean {
   if (program !== null) return USER_LIBRARY.test(location?.file ?? '');
-  return KERNEL_HELPERS.has(name ?? '') || /(^|\/)vectors\.S$/.test(location?.file ?? '');
+  if (mistakes.helperFiles.test(location?.file ?? '')) return true;
+  return KERNEL_HELPERS.has(name ?? '') || mistakes.helpers.has(name ?? '');
 }
 
 /** As plain text with no final line break: the message, the place, the advice, notes and frames. */

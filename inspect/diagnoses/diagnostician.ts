@@ -2,6 +2,7 @@ import { escapeString } from '../../common';
 import { SourceTree } from '../../csource';
 import type { CpuView, Observer, Trap } from '../../emulator';
 import type { Session } from '../api';
+import type { Fault } from '../arch/mistakes';
 import { addressIn } from '../calls/call-wording';
 import { GuestView } from '../kernel/guest';
 import { allProcesses } from '../kernel/process-tree';
@@ -9,11 +10,18 @@ import { CONSOLE_INPUT, TIMER } from '../kernel/sleep-channels';
 import { callersOf, contextOfCpu, type Context } from '../kernel/stack';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
-import type { Diagnosis } from '../types';
+import type { Diagnosis, StackFrame } from '../types';
 import { backtraceOf, stackOf } from './blame';
 import { diagnoseFailedExec, diagnoseUnknownCall } from './failed-calls';
-import { diagnoseMainReturned, diagnoseNoMain, diagnoseUserFault, type Fault } from './faults';
+import {
+  diagnoseEndlessFault,
+  diagnoseMainReturned,
+  diagnoseNoMain,
+  diagnoseUserFault,
+  faultOn,
+} from './faults';
 import { HangExplainer } from './hangs';
+import { MainReturns } from './main-returns';
 
 export interface DiagnosticianOptions {
   /** The folder of the tree's sources. They are read only if a diagnosis has to point into them. */
@@ -37,6 +45,10 @@ const MISSED_TICKS = 5;
 const HUNG_AFTER = 3e9;
 /** It faults and makes bad calls on purpose, by the dozen. */
 const TORTURE_TEST = 'usertests';
+/** These labs' tests fork children to see that a fault kills them. */
+const FAULTING_CHILDREN = /^(lazytests|mmaptest|pgtbltest)$/;
+/** A kernel that mends faults needs two or three tries for one instruction at most. */
+const ENDLESS_FAULTS = 1000;
 
 /** Watches a session from outside for mistakes that leave the machine running. Attach it before the boot. */
 export class Diagnostician implements Observer {
@@ -47,6 +59,9 @@ export class Diagnostician implements Observer {
   /** Both by the address of the `struct proc`. */
   private readonly suspects = new Map<number, Suspect>();
   private readonly failedExecs = new Map<number, { pid: number; path: string }>();
+  /** Of each process, the last fault if it has made no system call since, and how often it came. */
+  private readonly repeats = new Map<number, { fault: Fault; times: number }>();
+  private readonly mainReturns: MainReturns;
   /** Guest times: by CPU, of its last interrupt, and of the last return to user code. */
   private readonly lastInterrupt: number[] = [];
   private lastProgress = 0;
@@ -59,6 +74,9 @@ export class Diagnostician implements Observer {
   ) {
     this.guest = new GuestView(session.machine, build);
     this.callTable = build.kernel.elf.symbol('syscalls');
+    this.mainReturns = new MainReturns(this.guest, (proc, to) => {
+      if (!session.inPast) this.reportMainReturned(proc, to);
+    });
     session.machine.observe(this);
     build.arch.kernel.watchSwitches(session.machine, build.kernel, () => this.switched());
   }
@@ -82,7 +100,8 @@ export class Diagnostician implements Observer {
 
   trap(cpu: CpuView, trap: Trap): void {
     if (trap.kind === 'interrupt') {
-      this.lastInterrupt[cpu.index] = this.session.machine.time;
+      // The firmware may take interrupts that the kernel has turned off for itself.
+      if (cpu.interruptsEnabled) this.lastInterrupt[cpu.index] = this.session.machine.time;
       return;
     }
     const table = this.guest.table;
@@ -91,8 +110,10 @@ export class Diagnostician implements Observer {
     const pid = table.pid(proc);
     const { syscalls } = this.build.arch;
     const number = cpu.registerAsInt(syscalls.number);
+    if (trap.kind !== 'fault') this.repeats.delete(proc);
     if (trap.kind === 'fault') {
-      const fault = { trap, pc: cpu.pc, sp: cpu.sp };
+      this.mainReturns.reached(cpu);
+      const fault = faultOn(this.guest, cpu, trap);
       this.suspects.set(proc, {
         pid,
         kind: 'fault',
@@ -120,10 +141,13 @@ export class Diagnostician implements Observer {
     // A fault that returns has been mended, as by a kernel that maps pages lazily.
     this.suspects.delete(proc);
     if (suspect?.pid !== table.pid(proc)) return;
+    if (suspect.kind === 'fault' && cpu.pc === suspect.fault.pc)
+      this.countRepeat(suspect.fault, suspect.context);
     const failed = cpu.registerAsInt(this.build.arch.syscalls.result) === -1;
     if (suspect.kind === 'unknown-call' && failed)
       this.reportUnknownCall(cpu, proc, suspect.number);
     if (suspect.kind !== 'exec') return;
+    if (!failed) this.mainReturns.noteStart(cpu, proc);
     // A shell may try other folders, so the first failure counts only if none works.
     if (!failed) this.failedExecs.delete(proc);
     else if (!this.failedExecs.has(proc)) this.failedExecs.set(proc, suspect);
@@ -158,26 +182,53 @@ export class Diagnostician implements Observer {
   private reportFault(proc: number, fault: Fault, context: Context): void {
     const { guest } = this;
     const { program, who } = this.identify(proc);
+    if (fault.pc === guest.arch.kernel.afterMain) return this.reportMainReturned(proc, fault.pc);
+    if (this.mainReturns.hasReturned(proc) || this.faultsOnPurpose(proc)) return;
+    this.report(`fault ${program} ${fault.pc}`, () => {
+      const diagnosis = diagnoseUserFault(guest, who, fault, this.stackAt(fault, context));
+      diagnosis.location ??=
+        this.build.programs.get(program)?.function('main')?.declaration ?? null;
+      return diagnosis;
+    });
+  }
+
+  private reportMainReturned(proc: number, to: number): void {
+    const { program, who } = this.identify(proc);
     const info = this.build.programs.get(program);
-    const main = info?.function('main')?.declaration ?? null;
-    const key = `fault ${program} ${fault.pc}`;
-    const mainReturned = fault.pc === guest.arch.kernel.afterMain;
-    if (info && info.elf.symbols.length > 0 && !info.elf.symbol('main') && mainReturned) {
-      this.report(key, () => diagnoseNoMain(who, program, this.sources()));
-    } else if (mainReturned) {
-      this.report(key, () => diagnoseMainReturned(guest, who, main, this.sources()));
-    } else if (program !== TORTURE_TEST) {
-      this.report(key, () => {
-        const frames = stackOf(guest, context, program);
-        // A call through a bad pointer is its caller's mistake. Such a call has pushed one word at most.
-        const isCall =
-          fault.trap.address === fault.pc && frames[1]?.sp <= fault.sp + guest.arch.wordSize;
-        const shown = backtraceOf(isCall ? callersOf(frames) : frames);
-        const diagnosis = diagnoseUserFault(guest.arch, who, fault, shown);
-        diagnosis.location ??= main;
-        return diagnosis;
-      });
-    }
+    this.report(`return ${program}`, () => {
+      if (info && info.elf.symbols.length > 0 && !info.elf.symbol('main')) {
+        return diagnoseNoMain(who, program, this.sources());
+      }
+      const main = info?.function('main')?.declaration ?? null;
+      return diagnoseMainReturned(this.guest, who, to, main, this.sources());
+    });
+  }
+
+  /** The kernel is going back to an instruction that faulted. */
+  private countRepeat(fault: Fault, context: Context): void {
+    const last = this.repeats.get(fault.proc);
+    const isSame = last?.fault.pc === fault.pc && last.fault.trap.address === fault.trap.address;
+    const times = isSame ? last.times + 1 : 1;
+    this.repeats.set(fault.proc, { fault, times });
+    if (times !== ENDLESS_FAULTS) return;
+    const { program, who } = this.identify(fault.proc);
+    this.report(`endless ${program} ${fault.pc}`, () =>
+      diagnoseEndlessFault(this.guest, who, fault, times, this.stackAt(fault, context)),
+    );
+  }
+
+  private stackAt(fault: Fault, context: Context): StackFrame[] {
+    const frames = stackOf(this.guest, context, this.identify(fault.proc).program);
+    // A call through a bad pointer is its caller's mistake. Such a call has pushed one word at most.
+    const isCall =
+      fault.trap.address === fault.pc && frames[1]?.sp <= fault.sp + this.guest.arch.wordSize;
+    return backtraceOf(isCall ? callersOf(frames) : frames);
+  }
+
+  private faultsOnPurpose(proc: number): boolean {
+    const { program } = this.identify(proc);
+    const parent = this.identify(this.guest.table?.parent(proc) ?? 0).program;
+    return program === TORTURE_TEST || (FAULTING_CHILDREN.test(program) && parent === program);
   }
 
   private reportUnknownCall(cpu: CpuView, proc: number, number: number): void {
@@ -217,7 +268,7 @@ export class Diagnostician implements Observer {
     if (session.machine.time - this.lastProgress < HUNG_AFTER || session.reader) return false;
     return !allProcesses(session.processes()).some(
       ({ waitsOn, call }) =>
-        waitsOn === CONSOLE_INPUT || waitsOn === TIMER || call?.name === 'sleep',
+        waitsOn === CONSOLE_INPUT || waitsOn === TIMER || /^(sleep|pause)$/.test(call?.name ?? ''),
     );
   }
 

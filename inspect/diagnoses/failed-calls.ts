@@ -4,6 +4,7 @@ import { isUserCode, placeOf, type SourceTree } from '../../csource';
 import type { LoadedBuild } from '../loaded-build';
 import type { Diagnosis, StackFrame } from '../types';
 import { blame } from './blame';
+import { inMakefileTerms } from './link-errors';
 
 export function diagnoseUnknownCall(
   who: string,
@@ -14,7 +15,7 @@ export function diagnoseUnknownCall(
 ): Diagnosis {
   const { name } = build.calls.get(number);
   const isNamed = name !== `syscall_${number}`;
-  const caller = blame(frames);
+  const caller = blame(build.arch, frames);
   const lastRow = sources.search('syscall.c', /\[\s*SYS_\w+\s*\]/g).at(-1);
   return {
     kind: 'unknown-call',
@@ -50,7 +51,7 @@ export function diagnoseFailedExec(
   if (!build.programs.has(name)) {
     return {
       ...diagnosis,
-      advice: `${main.file} exists, but ${name} is not on the disk. Add _${name} to UPROGS, and build again.`,
+      advice: `${main.file} exists, but ${name} is not on the disk. Add ${inMakefileTerms(sources, main.file, `_${name}`)} to UPROGS, and build again.`,
       location: sources.inMakefile('U\\w*PROGS'),
       notes: [{ text: 'The program is here.', location: main }],
     };

@@ -2,24 +2,37 @@
 import { littleEndian } from '../../binary';
 import { hex } from '../../common';
 import { codeOf, parseFile, type SourceText, type SourceTree } from '../../csource';
-import type { Trap } from '../../emulator';
+import type { CpuView, Trap } from '../../emulator';
 import type { Architecture } from '../arch/architecture';
+import type { Fault } from '../arch/mistakes';
 import type { GuestView } from '../kernel/guest';
 import type { Diagnosis, SourceLocation, StackFrame } from '../types';
 import { blame, runawayRecursion } from './blame';
 
-export interface Fault {
-  trap: Trap;
-  pc: number;
-  sp: number;
+/** What a page is filled with: by `kfree` in MIT's xv6 and in the starters, and by MIT's `kalloc`. */
+const JUNK = [
+  { byte: 0x01, page: 'had been freed: kfree()' },
+  { byte: 0xdd, page: 'had been freed: kfree()' },
+  { byte: 0x05, page: 'nothing had been stored in yet: kalloc()' },
+];
+
+export function faultOn(guest: GuestView, cpu: CpuView, trap: Trap): Fault {
+  const { pc, sp, space, mode } = cpu;
+  const proc = guest.table?.memory.attach(cpu) ? guest.table.current(cpu) : 0;
+  return { trap, pc, sp, space, user: mode === 'user', proc };
 }
 
-/** What `kfree` fills a page with: in MIT's xv6, and in the starter. */
-const FREED_BYTES = [0x01, 0xdd];
+/** Such as `a page fault (trap 14) reading 0x4 at ...`. */
+export function aFault({ traps }: Architecture, { trap, pc }: Fault): string {
+  return traps
+    .describeFault(trap, pc)
+    .replace(/^(?=([aeiou])?)/, (_, vowel) => (vowel ? 'an ' : 'a '));
+}
 
 export function diagnoseMainReturned(
-  { arch, pcName }: GuestView,
+  { pcName }: GuestView,
   who: string,
+  to: number,
   main: SourceLocation | null,
   sources: SourceTree,
 ): Diagnosis {
@@ -29,7 +42,7 @@ export function diagnoseMainReturned(
     kind: 'main-returned',
     message: `${who}: main returned: call exit.`,
     advice:
-      `In xv6 nothing called main, so it has nowhere to return to (${pcName} ${hex(arch.kernel.afterMain ?? 0)}). ` +
+      `In xv6 nothing called main, so it has nowhere to return to (${pcName} ${hex(to)}). ` +
       'End every path through main with a call of exit.',
     location: exits.pop() ?? main,
     notes: exits.map((location) => ({ text: 'It also returns here.', location })),
@@ -63,18 +76,37 @@ export function diagnoseNoMain(who: string, program: string, sources: SourceTree
 }
 
 export function diagnoseUserFault(
-  arch: Architecture,
+  guest: GuestView,
   who: string,
   fault: Fault,
   frames: StackFrame[],
 ): Diagnosis {
-  const message = `${who} was killed after a ${arch.traps.describeFault(fault.trap, fault.pc)}.`;
-  const advice = adviseOnUserFault(arch, fault, frames);
   return {
     kind: 'user-fault',
-    message,
-    advice,
-    location: blame(frames),
+    message: `${who} was killed after ${aFault(guest.arch, fault)}.`,
+    advice:
+      guest.arch.mistakes.adviseOnFault(guest, fault) ??
+      adviseOnUserFault(guest.arch, fault, frames),
+    location: blame(guest.arch, frames),
+    notes: [],
+    backtrace: frames,
+  };
+}
+
+export function diagnoseEndlessFault(
+  { arch }: GuestView,
+  who: string,
+  fault: Fault,
+  times: number,
+  frames: StackFrame[],
+): Diagnosis {
+  return {
+    kind: 'hang',
+    message: `${who} has made ${aFault(arch, fault)}, ${times} times in a row.`,
+    advice:
+      'Each time, the kernel has gone back to the same instruction. Its trap handler has to mend the ' +
+      'cause, such as by mapping that page with the right flags, or else kill the process.',
+    location: blame(arch, frames),
     notes: [],
     backtrace: frames,
   };
@@ -85,48 +117,44 @@ function adviseOnUserFault(
   { trap, pc, sp }: Fault,
   frames: StackFrame[],
 ): string {
-  const { address, cause } = trap;
-  if (address === null)
-    return arch.traps.advice(cause, 'user') ?? 'The kernel does not handle this trap in a program.';
+  const { address, value } = trap;
+  if (address === null) return 'The kernel does not handle this trap in a program.';
   if (address === pc) return WILD_JUMP;
-  if (address >= arch.kernel.base) {
-    return `${hex(address)} is in the kernel's memory, which a program may not touch. Check the pointer, and any result of -1 that was used as one.`;
-  }
   if (Math.abs(address - sp) < arch.pageSize) return stackOverflow(arch, frames, 'user');
   if (address < arch.pageSize) return NULL_POINTER;
-  return `${hex(address)} is outside the program's memory. Check the pointer, or the index if it is an array.`;
+  return `${hex(exactly(address, value))} is outside the program's memory. Check the pointer, or the index if it is an array.`;
 }
 
-export function adviseOnKernelFault(
-  arch: Architecture,
-  { trap, pc }: Fault,
-  frames: StackFrame[],
-): string {
-  const { address, cause } = trap;
+export function adviseOnKernelFault(guest: GuestView, fault: Fault, frames: StackFrame[]): string {
+  const { arch } = guest;
+  const { trap, pc, sp } = fault;
+  const { address } = trap;
   if (runawayRecursion(frames)) return stackOverflow(arch, frames, 'kernel');
+  const own = arch.mistakes.adviseOnFault(guest, fault);
+  if (own) return own;
   if (address === null) {
-    return (
-      arch.traps.advice(cause, 'kernel') ??
-      'An instruction in the kernel faulted. If it looks harmless, a wild write has damaged the code or the stack.'
-    );
+    return 'An instruction in the kernel faulted. If it looks harmless, a wild write has damaged the code or the stack.';
   }
   if (address === pc) return WILD_JUMP;
   if (address < arch.pageSize) return NULL_POINTER;
-  const filler = FREED_BYTES.find((byte) => {
-    const junk = Number(littleEndian(new Uint8Array(arch.wordSize).fill(byte)));
-    return address >= junk && address < junk + arch.pageSize;
+  if (address >= sp && address - sp < arch.pageSize) return stackOverflow(arch, frames, 'kernel');
+  const pointer = exactly(address, trap.value);
+  const junk = JUNK.find(({ byte }) => {
+    const offset = pointer - littleEndian(new Uint8Array(arch.wordSize).fill(byte));
+    return offset >= 0 && offset < arch.pageSize;
   });
-  if (filler !== undefined) {
-    return `The pointer was read from a page that had been freed: kfree() fills pages with ${hex(filler)}.`;
-  }
+  if (junk)
+    return `The pointer was read from a page that ${junk.page} fills pages with ${hex(junk.byte)}.`;
   return (
-    `The kernel followed a bad pointer to ${hex(address)}. If it came from a system call's argument, ` +
-    'fetch it with argptr() and return -1 when that fails.'
+    `The kernel followed a bad pointer to ${hex(pointer)}. If it came from a system call's argument, ` +
+    `${arch.mistakes.pointerAdvice}.`
   );
 }
 
+const exactly = (address: number, value: bigint | undefined): bigint => value ?? BigInt(address);
+
 export function stackOverflow(
-  { pageSize }: Architecture,
+  { mistakes }: Architecture,
   frames: StackFrame[],
   side: 'user' | 'kernel',
 ): string {
@@ -134,7 +162,7 @@ export function stackOverflow(
   const cause = recursive
     ? `${recursive}() keeps calling itself.`
     : 'Make large arrays static, or allocate them.';
-  return `The ${side} stack overflowed: it is only one page, ${pageSize} bytes. ${cause}`;
+  return `The ${side} stack overflowed: ${mistakes.stackSize}. ${cause}`;
 }
 
 const NULL_POINTER = 'A NULL pointer was followed.';

@@ -3,7 +3,14 @@ import type { CpuView } from '../../emulator';
 import type { Session } from '../api';
 import type { GuestView } from '../kernel/guest';
 import { allProcesses } from '../kernel/process-tree';
-import { CHILD_EXIT, CONSOLE_INPUT, PIPE_DATA, PIPE_ROOM, TIMER } from '../kernel/sleep-channels';
+import {
+  CHILD_EXIT,
+  CONSOLE_INPUT,
+  CONSOLE_OUTPUT,
+  PIPE_DATA,
+  PIPE_ROOM,
+  TIMER,
+} from '../kernel/sleep-channels';
 import { contextOfCpu, contextOfSleeper } from '../kernel/stack';
 import type { Diagnosis, Note, ProcessNode, StackFrame } from '../types';
 import { backtraceOf, blame, culprit, stackOf } from './blame';
@@ -48,13 +55,16 @@ export class HangExplainer {
     const stuck = hasBooted || deaf.length > 0 ? deaf : [cpus[0]];
     const onStuckCpu = ({ cpu }: ProcessNode): boolean => stuck.some(({ index }) => index === cpu);
     const findings = [
-      ...stuck.map((cpu) => this.ofCpu(cpu, processes)),
+      ...stuck.map((cpu) => this.ofCpu(cpu, processes, hasBooted)),
       ...processes.filter((node) => !onStuckCpu(node)).map((node) => this.ofProcess(node, stuck)),
     ].sort((a, b) => b.suspicion - a.suspicion);
 
     const isStuck = findings[0].suspicion > SUSPICION.none;
     const head = isStuck ? findings.shift() : undefined;
-    const notes = findings.map(({ text, frames }): Note => ({ text, location: blame(frames) }));
+    const notes = findings.map(({ text, frames }): Note => ({
+      text,
+      location: blame(this.guest.arch, frames),
+    }));
     if (notes.length > MAX_NOTES) {
       const text = `There are ${notes.length - MAX_NOTES + 1} more processes.`;
       notes.splice(MAX_NOTES - 1, Infinity, { text, location: null });
@@ -63,13 +73,13 @@ export class HangExplainer {
       kind: 'hang',
       message: head?.text ?? 'Nothing is stuck: the machine is waiting for you to type.',
       advice: head?.advice ?? null,
-      location: blame(head?.frames ?? []),
+      location: blame(this.guest.arch, head?.frames ?? []),
       notes,
       backtrace: head?.frames ?? [],
     };
   }
 
-  private ofCpu(cpu: CpuView, processes: readonly ProcessNode[]): Finding {
+  private ofCpu(cpu: CpuView, processes: readonly ProcessNode[], hasBooted: boolean): Finding {
     const nodeOn = (index: number) => processes.find((node) => node.cpu === index);
     const who = (index: number): string => {
       const node = nodeOn(index);
@@ -79,9 +89,18 @@ export class HangExplainer {
     const held = this.locks?.heldBy(cpu.index) ?? [];
     const holding = held.length > 0 ? `, holding ${lockNames(held)}` : '';
     const wanted = this.locks?.wantedBy(cpu);
+    if (
+      !wanted &&
+      !hasBooted &&
+      cpu.index > 0 &&
+      culprit(this.guest.arch, frames)?.function === 'main'
+    ) {
+      const text = `CPU ${cpu.index} is in main(), where it waits for CPU 0 to start the kernel.`;
+      return { text, advice: null, frames, suspicion: SUSPICION.waiting };
+    }
     if (!wanted) {
       return {
-        text: `${who(cpu.index)} is stuck${within(frames)} with interrupts off${holding}.`,
+        text: `${who(cpu.index)} is stuck${this.within(frames)} with interrupts off${holding}.`,
         advice:
           held.length > 0
             ? 'While this loop holds the lock, nothing that needs the lock can run, so what it waits for cannot happen. Wait with sleep(), which releases it.'
@@ -140,7 +159,7 @@ export class HangExplainer {
     }
     const own = frames.filter(({ program }) => program !== null);
     return {
-      text: `${who} is busy${within(own)}, in its own code.`,
+      text: `${who} is busy${this.within(own)}, in its own code.`,
       advice: 'Either it needs more time, or a loop here does not end.',
       frames: own,
       suspicion: SUSPICION.busy,
@@ -154,7 +173,7 @@ export class HangExplainer {
     const own = frames.filter(({ program }) => program !== null);
     const isInPipe = waitsOn === PIPE_DATA || waitsOn === PIPE_ROOM;
     // An ordinary wait is the program's doing; one that should have ended is the kernel's.
-    const isOrdinary = waitsOn === CONSOLE_INPUT || waitsOn === TIMER || isInPipe;
+    const isOrdinary = [CONSOLE_INPUT, CONSOLE_OUTPUT, TIMER].includes(waitsOn ?? '') || isInPipe;
     const finding = (suspicion: number, advice: string | null): Finding => {
       return { text, advice, frames: isOrdinary || advice === null ? own : frames, suspicion };
     };
@@ -166,6 +185,11 @@ export class HangExplainer {
         'It is reading the console. Type a line, or Ctrl-D to end its input.',
       );
     }
+    if (waitsOn === CONSOLE_OUTPUT)
+      return finding(
+        SUSPICION.waiting,
+        'It is printing. If nothing appears, no interrupt from the UART wakes it.',
+      );
     if (waitsOn === TIMER)
       return finding(SUSPICION.waiting, 'It asked to sleep, and its time is not up.');
     if (isInPipe) {
@@ -204,9 +228,9 @@ export class HangExplainer {
     const context = contextOfSleeper(this.guest, address);
     return context ? backtraceOf(stackOf(this.guest, context, name)) : [];
   }
-}
 
-function within(frames: readonly StackFrame[]): string {
-  const name = culprit(frames)?.function;
-  return name ? ` in ${name}()` : '';
+  private within(frames: readonly StackFrame[]): string {
+    const name = culprit(this.guest.arch, frames)?.function;
+    return name ? ` in ${name}()` : '';
+  }
 }

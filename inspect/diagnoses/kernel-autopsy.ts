@@ -1,15 +1,16 @@
 import { framesAt } from '../../binary';
 import type { CpuView, Observer, Trap } from '../../emulator';
+import type { Fault } from '../arch/mistakes';
 import type { GuestView } from '../kernel/guest';
-import type { Frame } from '../kernel/stack';
+import { contextOfCpu, type Context, type Frame } from '../kernel/stack';
 import type { Tracer } from '../trace/tracer';
 import type { Explanation, Note, SourceLocation, StackFrame } from '../types';
-import { backtraceOf, blame, runawayRecursion } from './blame';
-import { adviseOnKernelFault, stackOverflow, type Fault } from './faults';
+import { backtraceOf, blame, runawayRecursion, stackOf } from './blame';
+import { adviseOnKernelFault, aFault, faultOn, stackOverflow } from './faults';
 import { meaningOfPanic } from './panic-meanings';
 import { lockNames, SpinLocks, type SpinLock } from './spin-locks';
 
-export type Cause = Pick<Explanation, 'advice' | 'location' | 'notes'>;
+export type Cause = Omit<Explanation, 'message'>;
 
 /** A system call that returned with locks held. The panic comes later, in innocent code. */
 interface Leak {
@@ -18,30 +19,57 @@ interface Leak {
   locks: SpinLock[];
 }
 
+/** A fault that no trap has returned from since. Any `further` ones were made in handling it. */
+interface Unmended {
+  fault: Fault;
+  context: Context;
+  position: number;
+  further: number;
+}
+
+/** A kernel stack that has overflowed takes 16 faults to push its way through the guard page. */
+const ENDLESS_FAULTS = 200;
+
 /** Works out why a kernel died, from its state then and from the little that it noted before. */
 export class KernelAutopsy implements Observer {
   private readonly locks: SpinLocks | null;
-  /** Both by CPU. */
+  /** All by CPU. */
   private readonly leaks: (Leak | null)[] = [];
-  private readonly faults: (Fault | undefined)[] = [];
+  private readonly faults: (Unmended | null)[] = [];
+  private readonly userFaults: (Pick<Unmended, 'fault' | 'position'> | null)[] = [];
   private readonly guest: GuestView;
 
-  constructor(private readonly tracer: Tracer) {
+  /** `onEndlessFaults` hears of a CPU whose trap handler does nothing but fault. */
+  constructor(
+    private readonly tracer: Tracer,
+    private readonly onEndlessFaults: (cpu: CpuView) => void,
+  ) {
     this.guest = tracer.guest;
     this.locks = SpinLocks.find(this.guest);
   }
 
   trap(cpu: CpuView, trap: Trap): void {
-    if (trap.kind === 'fault' && cpu.mode !== 'user')
-      this.faults[cpu.index] = { trap, pc: cpu.pc, sp: cpu.sp };
+    if (trap.kind !== 'fault') return;
+    const { guest } = this;
+    const { position } = guest.machine;
+    const first = this.unlessFuture(this.faults[cpu.index]);
+    if (cpu.mode === 'user') {
+      this.userFaults[cpu.index] = { fault: faultOn(guest, cpu, trap), position };
+    } else if (!first) {
+      const context = { ...contextOfCpu(guest, cpu), cpu: null };
+      this.faults[cpu.index] = { fault: faultOn(guest, cpu, trap), context, position, further: 0 };
+    } else if (++first.further % ENDLESS_FAULTS === 0) this.onEndlessFaults(cpu);
   }
 
   trapReturn(cpu: CpuView): void {
-    if (cpu.mode !== 'user' || !this.locks) return;
     const { index } = cpu;
+    this.faults[index] = null;
+    if (cpu.mode !== 'user') return;
+    this.userFaults[index] = null;
+    if (!this.locks) return;
     if (this.locks.depth(index) === 0) {
       this.leaks[index] = null;
-    } else if (!this.leakOn(index)) {
+    } else if (!this.unlessFuture(this.leaks[index])) {
       // The tracer may or may not have heard of this return yet.
       const task = this.tracer.state.onCpu[index];
       const call = (task?.call ?? task?.lastCall)?.name ?? 'A system call';
@@ -58,22 +86,24 @@ export class KernelAutopsy implements Observer {
     const { arch, table } = this.guest;
     const frames = backtraceOf(callers);
     table?.memory.attach(cpu);
-    const fault = this.faults[cpu.index];
-    const faulted = frames.findIndex(({ address }) => address === fault?.pc);
-    if (fault && (faulted >= 0 || text === 'trap')) {
-      const below = frames.slice(Math.max(faulted, 0));
-      const what = arch.traps.describeFault(fault.trap, fault.pc);
-      const advice = `The kernel itself made a ${what}. ${adviseOnKernelFault(arch, fault, below)}`;
-      return { advice, location: blame(below), notes: [] };
+    const first = this.unlessFuture(this.faults[cpu.index]);
+    const faulted = frames.findIndex(({ address }) => address === first?.fault.pc);
+    if (first && (faulted >= 0 || text === arch.mistakes.faultPanic)) {
+      const below =
+        faulted >= 0 && first.further === 0 ? frames.slice(faulted) : this.stackAt(first);
+      const advice = `${this.describe(first.fault)} ${adviseOnKernelFault(this.guest, first.fault, below)}`;
+      const backtrace = first.further === 0 ? frames : below;
+      return { advice, location: blame(arch, below), notes: [], backtrace };
     }
-    const meaning = meaningOfPanic(text);
-    const notes = this.lockNotes(cpu, text, callers[0]);
-    const leak = this.leakOn(cpu.index);
+    const meaning = meaningOfPanic(arch, text);
+    const notes = [...this.lockNotes(cpu, text, callers[0]), ...this.userFaultNotes(cpu, frames)];
+    const leak = this.unlessFuture(this.leaks[cpu.index]);
     if (!leak) {
       return {
         advice: meaning ?? 'This is where the kernel gave up.',
-        location: blame(frames),
+        location: blame(arch, frames),
         notes,
+        backtrace: frames,
       };
     }
     return {
@@ -82,22 +112,54 @@ export class KernelAutopsy implements Observer {
         'Release it before every return. The backtrace only shows who noticed.',
       location: leak.locks.find((lock) => lock.takenAt)?.takenAt ?? this.bodyOf(leak.call),
       notes: [],
+      backtrace: frames,
     };
   }
 
-  ofFailedTrap(cpu: CpuView, frames: StackFrame[]): Cause {
-    const { arch, machine } = this.guest;
-    const cause = runawayRecursion(frames)
-      ? stackOverflow(arch, frames, 'kernel')
-      : arch.traps.adviceOnFailure(machine, cpu);
-    const advice = `The CPU could not even start a trap handler; a real PC would reboot. ${cause}`;
-    return { advice, location: blame(frames), notes: [] };
+  /** `now` is the CPU's stack as it stands. */
+  ofFailedTrap(cpu: CpuView, now: StackFrame[]): Cause {
+    const { arch } = this.guest;
+    const first = this.unlessFuture(this.faults[cpu.index]);
+    const backtrace = first ? this.stackAt(first) : now;
+    const { meaning, cause, blamesFirst } = arch.mistakes.failedTrap(this.guest, cpu);
+    const why = runawayRecursion(backtrace) ? stackOverflow(arch, backtrace, 'kernel') : cause;
+    const location = blame(arch, backtrace);
+    const notes: Note[] = [];
+    if (first) {
+      const advice = blamesFirst
+        ? ` ${adviseOnKernelFault(this.guest, first.fault, backtrace)}`
+        : '';
+      notes.push({ text: this.describe(first.fault) + advice, location });
+    }
+    return { advice: `${meaning} ${why}`, location, notes, backtrace };
   }
 
-  /** One from the future is left over from before the machine was wound back. */
-  private leakOn(cpu: number): Leak | null {
-    const leak = this.leaks[cpu];
-    return leak && leak.position <= this.guest.machine.position ? leak : null;
+  private describe(fault: Fault): string {
+    return `The kernel itself made ${aFault(this.guest.arch, fault)}.`;
+  }
+
+  private stackAt({ context, fault }: Unmended): StackFrame[] {
+    const program = fault.proc === 0 ? null : (this.guest.table?.name(fault.proc) ?? null);
+    return backtraceOf(stackOf(this.guest, context, program));
+  }
+
+  /** What is from the future is left over from before the machine was wound back. */
+  private unlessFuture<T extends { position: number }>(noted: T | null | undefined): T | null {
+    return noted && noted.position <= this.guest.machine.position ? noted : null;
+  }
+
+  /** The fault of a program that the kernel was handling, if the stack leads back to it. */
+  private userFaultNotes(cpu: CpuView, frames: StackFrame[]): Note[] {
+    const { arch } = this.guest;
+    const fault = this.unlessFuture(this.userFaults[cpu.index])?.fault;
+    const own = frames.filter(({ program }) => program !== null);
+    if (!fault || own[0]?.address !== fault.pc) return [];
+    return [
+      {
+        text: `${own[0].program} had just made ${aFault(arch, fault)}.`,
+        location: blame(arch, own),
+      },
+    ];
   }
 
   private lockNotes(cpu: CpuView, text: string, caller: Frame | undefined): Note[] {
@@ -109,17 +171,21 @@ export class KernelAutopsy implements Observer {
       return [{ text: `The lock is ${name}; ${state}${since}.`, location: takenAt }];
     }
     if (!text.startsWith('sched')) return [];
+    const { table } = this.guest;
+    // The scheduler's lock has to be held: one for all processes, or one in each.
+    const isSchedulers = ({ name, address }: SpinLock): boolean =>
+      name === 'ptable.lock' || (table?.slotHolding(address) || NaN) === table?.current(cpu);
     return this.locks
       .heldBy(cpu.index)
-      .filter(({ name }) => name !== 'ptable.lock')
+      .filter((lock) => !isSchedulers(lock))
       .map(({ name, takenAt }) => ({ text: `CPU ${cpu.index} holds ${name}.`, location: takenAt }));
   }
 
-  /** A `sys_` handler often only fetches arguments for a function with the call's own name. */
+  /** A `sys_` handler often only fetches arguments for a function with the call's own name, or a `k` before it. */
   private bodyOf(call: string): SourceLocation | null {
     const { kernel } = this.guest.build;
     // sleep() is not the body of the call of that name, as the others are of theirs.
-    const names = call === 'sleep' ? ['sys_sleep'] : [call, `sys_${call}`];
+    const names = call === 'sleep' ? ['sys_sleep'] : [call, `k${call}`, `sys_${call}`];
     for (const name of names) {
       const address = kernel.elf.symbol(name)?.address;
       if (address === undefined) continue;

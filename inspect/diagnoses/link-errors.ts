@@ -1,6 +1,13 @@
 /** Says what is missing when the linker finds no definition of a name. */
 import path from 'node:path';
-import { isUserCode, placeOf, SourceTree, type Declaration } from '../../csource';
+import {
+  assignmentsIn,
+  isUserCode,
+  placeOf,
+  SourceTree,
+  stubLine,
+  type Declaration,
+} from '../../csource';
 import type { Problem } from '../../toolchain/types';
 import type { Diagnosis, Note, SourceLocation } from '../types';
 
@@ -27,9 +34,11 @@ export function diagnoseBuild(
     if (!missing.has(key)) missing.set(key, { name, inKernel, uses: [] });
     if (file !== null && line !== null) missing.get(key)?.uses.push({ file, line });
   }
-  if (missing.size === 0) return [];
+  const stubsFailed = problems.some(({ file }) => /(^|\/)usys\.S$/.test(file ?? ''));
+  if (missing.size === 0 && !stubsFailed) return [];
 
   const sources = SourceTree.inFolder(tree);
+  if (missing.size === 0) return stubsWithoutNumbers(sources).slice(0, MAX_NAMES);
   return [...missing.values()].slice(0, MAX_NAMES).map(({ name, inKernel, uses }) => {
     const remedy = inKernel ? kernelRemedy(name, sources) : programRemedy(name, sources);
     return {
@@ -43,27 +52,56 @@ export function diagnoseBuild(
   });
 }
 
+/** Where a number has to be known to the assembler, its lack never gets as far as the linker. */
+function stubsWithoutNumbers(sources: SourceTree): Diagnosis[] {
+  const numbers = sources.constants('syscall.h');
+  return sources.declarations(stubsFile(sources)).flatMap((stub): Diagnosis[] => {
+    const name = `SYS_${stub.call ?? stub.name}`;
+    if (stub.kind !== 'stub' || numbers.size === 0 || sources.named(name, /\.h$/).length > 0)
+      return [];
+    return [
+      {
+        kind: 'undefined-reference',
+        message: `A stub uses ${name}, but no header defines it.`,
+        ...programRemedy(name, sources),
+        notes: [{ text: 'Used here.', location: placeOf(stub) }],
+        backtrace: [],
+      },
+    ];
+  });
+}
+
 function kernelRemedy(name: string, sources: SourceTree): Remedy {
   const definitions = definitionsOf(name, sources);
   const inKernel = definitions.find(({ source }) => !isUserCode(source));
   if (inKernel) {
-    const advice = `${inKernel.source.path} defines it, but is not part of the kernel. Add ${objectOf(inKernel)} to OBJS.`;
+    const advice = `${inKernel.source.path} defines it, but is not part of the kernel. Add ${objectOf(inKernel, sources)} to OBJS.`;
     return ifStatic(inKernel) ?? { advice, location: sources.inMakefile('\\w*OBJS') };
   }
   if (name.startsWith('sys_')) {
+    const type = sources.search('sysproc.c', /\buint64\s+sys_/g).length > 0 ? 'uint64' : 'int';
     return {
-      advice: `The table of system calls lists ${name}, but no file defines it. Write int ${name}(void), as a rule in sysproc.c.`,
+      advice: `The table of system calls lists ${name}, but no file defines it. Write ${type} ${name}(void), as a rule in sysproc.c.`,
       location: lastIn('sysproc.c', sources, (each) => each.name.startsWith('sys_')),
     };
   }
   if (definitions.length > 0 || hasStub(name, sources)) {
-    const instead = name === 'printf' ? ' The kernel prints with cprintf.' : '';
+    const instead =
+      name === 'printf' && definitionsOf('cprintf', sources).length > 0
+        ? ' The kernel prints with cprintf.'
+        : '';
     return { advice: `${name} exists only for user programs.${instead}`, location: null };
   }
   return nowhere(name);
 }
 
 function programRemedy(name: string, sources: SourceTree): Remedy {
+  if (name === 'main') {
+    return {
+      advice: 'A program starts at main. Write one, or check its spelling.',
+      location: null,
+    };
+  }
   if (name.startsWith('SYS_')) {
     return {
       advice: `The stub for ${name.slice(4)} needs a number. Add #define ${name}, with one that is free.`,
@@ -73,23 +111,24 @@ function programRemedy(name: string, sources: SourceTree): Remedy {
   const definitions = definitionsOf(name, sources);
   const inUserCode = definitions.find(({ source }) => isUserCode(source));
   if (inUserCode) {
-    const advice = `${inUserCode.source.path} defines it, but is not linked into this program. Add ${objectOf(inUserCode)} to ULIB, or to the program's own rule.`;
+    const advice = `${inUserCode.source.path} defines it, but is not linked into this program. Add ${objectOf(inUserCode, sources)} to ULIB, or to the program's own rule.`;
     return ifStatic(inUserCode) ?? { advice, location: sources.inMakefile('ULIB|USER_LIBS') };
   }
+  const stubs = stubsFile(sources);
   if (hasStub(name, sources)) {
-    const advice = `Its stub is in usys.S, so this program's rule must link usys.o.`;
+    const advice = `Its stub is in ${stubs}, so this program's rule must link usys.o.`;
     return { advice, location: sources.inMakefile('ULIB|USER_LIBS') };
   }
   const addStub = {
-    advice: `The system call has no stub, which is the function that programs call. Add SYSCALL(${name}) to usys.S.`,
-    location: lastIn('usys.S', sources, ({ kind }) => kind === 'stub'),
+    advice: `The system call has no stub, which is the function that programs call. Add ${stubLine(stubs, name)} to ${stubs}.`,
+    location: lastIn(stubs, sources, ({ kind }) => kind === 'stub'),
   };
   const isCall = ['SYS_', 'sys_'].some(
     (prefix) => sources.named(prefix + name, /\.[ch]$/).length > 0,
   );
   if (isCall) return addStub;
   if (sources.named(name, 'user.h').length > 0) {
-    const advice = `user.h declares it, but nothing defines it. If it is a system call, add SYSCALL(${name}) to usys.S.`;
+    const advice = `user.h declares it, but nothing defines it. If it is a system call, add ${stubLine(stubs, name)} to ${stubs}.`;
     return { ...addStub, advice };
   }
   if (definitions.length > 0) {
@@ -105,8 +144,11 @@ function definitionsOf(name: string, sources: SourceTree): Declaration[] {
     .filter((each) => each.kind === 'function' && each.isDefinition);
 }
 
+const stubsFile = (sources: SourceTree): string =>
+  path.posix.basename(sources.stubFile()?.path ?? 'usys.S');
+
 function hasStub(name: string, sources: SourceTree): boolean {
-  return sources.named(name, 'usys.S').length > 0;
+  return sources.named(name, stubsFile(sources)).length > 0;
 }
 
 /** After which a new one of its kind would go. */
@@ -129,4 +171,14 @@ function nowhere(name: string): Remedy {
   return { advice, location: null };
 }
 
-const objectOf = ({ source }: Declaration): string => `${path.posix.basename(source.path, '.c')}.o`;
+const objectOf = ({ source }: Declaration, sources: SourceTree): string =>
+  inMakefileTerms(sources, source.path, `${path.posix.basename(source.path, '.c')}.o`);
+
+/** A file beside a source as the Makefile would list it, which is `$U/_cat` where it has a letter for the folder. */
+export function inMakefileTerms(sources: SourceTree, source: string, name: string): string {
+  const letter = sources
+    .makefiles()
+    .flatMap(({ text }) => assignmentsIn(text, '\\w'))
+    .find(({ value }) => value.trim() === path.posix.dirname(source))?.variable;
+  return letter ? `$${letter}/${name}` : name;
+}

@@ -1,6 +1,8 @@
-/** What xv6's panics mean, by their text. The wording covers the starter's and MIT's. */
+/** What the panics mean that xv6 has on every machine, by their text. The wording covers the starters' and MIT's. */
+import type { Architecture } from '../arch/architecture';
+import type { PanicMeanings } from '../arch/mistakes';
 
-const MEANINGS: [text: RegExp, meaning: string][] = [
+const MEANINGS: PanicMeanings = [
   [
     /^acquire$/,
     'A CPU asked for a spin lock that it already holds. Either a return skipped its release, ' +
@@ -16,21 +18,9 @@ const MEANINGS: [text: RegExp, meaning: string][] = [
     'A process gave up the CPU while it held a spin lock. Release the lock before anything that ' +
       'may sleep, such as reading the disk, or pass that lock to sleep().',
   ],
-  [/^sched ptable/, 'sched() was called without ptable.lock. Acquire that lock first.'],
   [
-    /^sched running$/,
+    /^sched running$/i,
     'sched() was called by a process that is still RUNNING. Set its new state first.',
-  ],
-  [
-    /^sched interruptible$|^popcli - interruptible$/,
-    'Interrupts were on while a spin lock was held. Look for a stray sti(), or for a system call ' +
-      'that returned without releasing its lock.',
-  ],
-  [/^popcli$/, 'popcli() ran more often than pushcli(). Look for one release() too many.'],
-  [
-    /^mycpu called with interrupts enabled/,
-    'With interrupts on, a process can move to another CPU at any moment. Call mycpu() and cpuid() ' +
-      'with a lock held, or between pushcli() and popcli(). myproc() is safe anywhere.',
   ],
   [
     /^sleep( without lk)?$/,
@@ -52,17 +42,7 @@ const MEANINGS: [text: RegExp, meaning: string][] = [
     'kfree() was given something that is not a page from kalloc(). Often it is a pointer that was ' +
       'cleared when it was freed before, as when a child is cleaned up twice.',
   ],
-  [
-    /^freevm: no pgdir|^switchuvm/,
-    'A process was used after its memory had been freed. Look for a child that is cleaned up ' +
-      'twice, or before it is a ZOMBIE.',
-  ],
-  [/^remap$/, 'mappages() was asked to map a page that is already mapped.'],
-  [
-    /^copyuvm/,
-    "fork() found a page below the process's size that is not mapped. Either sz is too large, " +
-      'or pages are now mapped lazily and copyuvm() must skip the missing ones.',
-  ],
+  [/^(mappages: )?remap$/, 'mappages() was asked to map a page that is already mapped.'],
   [
     /outside of trans|no begin_op/,
     'The file system was changed outside a transaction. Put begin_op() and end_op() around it.',
@@ -86,8 +66,16 @@ const MEANINGS: [text: RegExp, meaning: string][] = [
     'An inode, buffer or sleep lock was locked and unlocked out of step. Each ilock() needs one ' +
       'iunlock(), and each bread() one brelse(), on every path.',
   ],
+  [
+    /^freeing free block$|^bfree: /,
+    'A disk block was freed twice. Look for an inode that keeps the number of a block that it has given up.',
+  ],
+  [
+    /^bmap: out of range$/,
+    'A file was to grow beyond the blocks that an inode can name. MAXFILE has to agree with bmap().',
+  ],
 ];
 
-export function meaningOfPanic(text: string): string | null {
-  return MEANINGS.find(([pattern]) => pattern.test(text))?.[1] ?? null;
+export function meaningOfPanic({ mistakes }: Architecture, text: string): string | null {
+  return [...mistakes.panics, ...MEANINGS].find(([pattern]) => pattern.test(text))?.[1] ?? null;
 }

@@ -14,16 +14,19 @@ const PANIC_SILENCE = 1e6;
 
 /** Notices that a machine has stopped for good, and explains why. */
 export class Halts {
-  /** The first call of `panic`, and when it was. */
+  /** The first call of `panic`, or else a trap handler that only faults, and when that was. */
   panic: { halt: Halt; time: number } | null = null;
   private readonly autopsy: KernelAutopsy;
   private readonly guest: GuestView;
 
   constructor(private readonly tracer: Tracer) {
     this.guest = tracer.guest;
-    this.autopsy = new KernelAutopsy(tracer);
-    this.guest.machine.observe(this.autopsy);
     const { machine, build } = this.guest;
+    this.autopsy = new KernelAutopsy(tracer, (cpu) => {
+      const message = `CPU ${cpu.index} takes one fault after another in its trap handler.`;
+      this.panic ??= { halt: this.ofFailedTrap(cpu, message), time: machine.time };
+    });
+    machine.observe(this.autopsy);
     const panic = build.kernel.elf.symbol('panic');
     if (!panic) return;
     machine.addBreakpoint({
@@ -57,7 +60,6 @@ export class Halts {
       cpu: cpu.index,
       message: `The kernel panicked: ${text}`,
       ...cause,
-      backtrace: backtraceOf(frames),
     };
   }
 
@@ -70,15 +72,14 @@ export class Halts {
         return plainHalt(stop.reason, 'The machine was powered off.');
       case 'cannot-boot':
         return plainHalt('no-boot-block', `${stop.message}.`);
-      case 'trap-failed': {
-        const halt = this.haltOn(stop.cpu, 'triple-fault', `${stop.message}.`);
-        const cpu = this.guest.machine.cpus[stop.cpu];
-        return { ...halt, ...this.autopsy.ofFailedTrap(cpu, halt.backtrace) };
-      }
+      case 'trap-failed':
+        return this.ofFailedTrap(this.guest.machine.cpus[stop.cpu], `${stop.message}.`);
       case 'reset': {
         const asked = `CPU ${stop.cpu} asked for it at ${this.guest.pcName} ${hex(stop.pc)}`;
         return this.haltOn(stop.cpu, stop.reason, `The kernel reset the machine: ${asked}.`);
       }
+      case 'device-failed':
+        return this.haltOn(stop.cpu, stop.reason, `${stop.message}.`);
       case 'unimplemented':
         return this.haltOn(stop.cpu, stop.reason, `Unimplemented instruction: ${stop.message}.`);
       default:
@@ -86,9 +87,18 @@ export class Halts {
     }
   }
 
+  private ofFailedTrap(cpu: CpuView, message: string): Halt {
+    const cause = this.autopsy.ofFailedTrap(cpu, backtraceOf(this.stackOn(cpu)));
+    return { reason: 'triple-fault', message, ...cause };
+  }
+
   private haltOn(cpu: number, reason: Halt['reason'], message: string): Halt {
     const backtrace = backtraceOf(this.stackOn(this.guest.machine.cpus[cpu]));
-    return { ...plainHalt(reason, message), location: blame(backtrace), backtrace };
+    return {
+      ...plainHalt(reason, message),
+      location: blame(this.guest.arch, backtrace),
+      backtrace,
+    };
   }
 
   private stackOn(cpu: CpuView): Frame[] {

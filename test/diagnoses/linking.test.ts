@@ -1,11 +1,8 @@
-import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, expect, it, onTestFinished } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { formatProblems } from '../../cli/problems';
-import { diagnoseBuild } from '../../inspect';
-import { build } from '../../toolchain/build';
 import { editFile, writeFiles } from '../support/folders';
-import { placeOf, soundTree } from './mistaken-tree';
+import { calling, failWith, placeOf, soundTree } from './mistaken-tree';
 
 let tree: string;
 beforeAll(() => {
@@ -17,27 +14,8 @@ beforeAll(() => {
   });
 });
 
-/** Builds with text added to some files, which get their old text back after the test. */
-async function failWith(additions: Record<string, string>) {
-  for (const [name, text] of Object.entries(additions)) {
-    const file = path.join(tree, name);
-    const before = readFileSync(file, 'utf8');
-    writeFileSync(file, `${before}${text}\n`);
-    onTestFinished(() => writeFileSync(file, before));
-  }
-  const { status, problems } = await build({ tree });
-  expect(status).toBe('failed');
-  const found = diagnoseBuild(problems, tree);
-  const about = (name: string) => found.find(({ message }) => message.includes(` ${name},`));
-  return { problems, about };
-}
-
-const calling = (...names: string[]) =>
-  `extern int ${names.map((name) => `${name}(void)`)};\n` +
-  `int uses(void) { return ${names.map((name) => `${name}()`).join(' + ')}; }`;
-
 it('says what the kernel lacks', async () => {
-  const { about } = await failWith({
+  const { about } = await failWith(tree, {
     'pipe.c': calling('sys_new', 'extra', 'hidden', 'malloc', 'typo'),
     'extra.c': '#if 0\nint typo(void) { return 3; }\n#endif',
   });
@@ -63,7 +41,7 @@ it('says what the kernel lacks', async () => {
 
 it('says what a program lacks, on the command line too', async () => {
   const lastStub = placeOf(tree, 'usys.S', 'SYSCALL(');
-  const { about, problems } = await failWith({
+  const { about, problems } = await failWith(tree, {
     'echo.c': calling('getsiblings', 'helper', 'growproc'),
     'syscall.h': '#define SYS_getsiblings 22',
     'usys.S': '// SYSCALL(getsiblings)',
@@ -78,7 +56,7 @@ it('says what a program lacks, on the command line too', async () => {
 });
 
 it('says that a stub lacks its number', async () => {
-  const { about } = await failWith({ 'usys.S': 'SYSCALL(fresh)' });
+  const { about } = await failWith(tree, { 'usys.S': 'SYSCALL(fresh)' });
   expect(about('SYS_fresh')).toMatchObject({
     advice: expect.stringContaining('Add #define SYS_fresh'),
     location: placeOf(tree, 'syscall.h', '#define SYS_'),

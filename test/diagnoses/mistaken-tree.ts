@@ -1,5 +1,8 @@
-import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { diagnoseBuild } from '../../inspect';
+import { build } from '../../toolchain/build';
 import { editFile } from '../support/folders';
 import { copyOf, starterCopy } from '../support/starter';
 
@@ -36,3 +39,22 @@ export function placeOf(tree: string, file: string, text: string) {
   if (index < 0) throw new Error(`${file} has no ${text}`);
   return { file, line: index + 1 };
 }
+
+/** Builds with text added to some files, which get their old text back after the test. */
+export async function failWith(tree: string, additions: Record<string, string>) {
+  for (const [name, text] of Object.entries(additions)) {
+    const file = path.join(tree, name);
+    const before = readFileSync(file, 'utf8');
+    writeFileSync(file, `${before}${text}\n`);
+    onTestFinished(() => writeFileSync(file, before));
+  }
+  const { status, problems } = await build({ tree });
+  expect(status).toBe('failed');
+  const found = diagnoseBuild(problems, tree);
+  const about = (name: string) => found.find(({ message }) => message.includes(` ${name},`));
+  return { problems, about };
+}
+
+export const calling = (...names: string[]) =>
+  `extern int ${names.map((name) => `${name}(void)`)};\n` +
+  `int uses(void) { return ${names.map((name) => `${name}()`).join(' + ')}; }`;

@@ -4,6 +4,7 @@ import type { Architecture } from '../architecture';
 import { RiscvCallPath } from './call-path';
 import { code } from './code';
 import { kernel, syscalls } from './kernel-habits';
+import { mistakes } from './mistakes';
 import { registers } from './registers';
 import { functions } from './stack';
 import { trampoline } from './trampoline';
@@ -21,5 +22,6 @@ export const riscv: Architecture = {
   movedCode: trampoline,
   syscalls,
   kernel,
+  mistakes,
   callPath: (follower, cpu) => new RiscvCallPath(follower, cpu),
 };

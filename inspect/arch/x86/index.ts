@@ -6,6 +6,7 @@ import { flagsText, type Architecture } from '../architecture';
 import { X86CallPath } from './call-path';
 import { code } from './code';
 import { kernel, syscalls } from './kernel-habits';
+import { mistakes } from './mistakes';
 import { functions, UNWOUND_NAMES } from './stack';
 import { traps } from './traps';
 
@@ -32,6 +33,7 @@ export const x86: Architecture = {
   movedCode: { linkAddress: (_, address) => address, runAddress: (_, address) => address },
   syscalls,
   kernel,
+  mistakes,
   callPath: (follower, cpu) => new X86CallPath(follower, cpu),
 
   registers: {

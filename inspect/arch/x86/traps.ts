@@ -2,13 +2,7 @@
 
 import type { CType } from '../../../binary';
 import { hex } from '../../../common';
-import {
-  REGISTER_NAMES,
-  type CpuView,
-  type Machine,
-  type Mode,
-  type Trap,
-} from '../../../emulator';
+import { REGISTER_NAMES, type Trap } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
 import { fieldOf } from '../../kernel/layout';
 import { asRegisters, type Context, type Frame } from '../../kernel/stack';
@@ -37,7 +31,7 @@ const SIGNALS: Record<number, string> = {
   6: 'SIGILL',
   16: 'SIGFPE',
 };
-const [DIVIDE_ERROR, BAD_INSTRUCTION, PROTECTION_FAULT, FIRST_INTERRUPT] = [0, 6, 13, 32];
+const FIRST_INTERRUPT = 32;
 
 /** In the order of `struct trapframe`. */
 // prettier-ignore
@@ -53,8 +47,6 @@ const USER = 3;
 export const traps: TrapKnowledge = {
   faultName,
   describeFault,
-  advice,
-  adviceOnFailure,
   interrupted,
   signal: (cause) => SIGNALS[cause] ?? 'SIGSEGV',
   frame: (register, cause) =>
@@ -79,32 +71,6 @@ function describeFault({ cause, address, isWrite }: Trap, pc: number): string {
   if (address === null) return `${trap} at eip ${hex(pc)}`;
   if (address === pc) return `${trap} jumping to ${hex(pc)}`;
   return `${trap} ${isWrite ? 'writing' : 'reading'} ${hex(address)} at eip ${hex(pc)}`;
-}
-
-function advice(cause: number, mode: Mode): string | null {
-  if (cause === DIVIDE_ERROR) return 'The divisor is 0, or the quotient does not fit.';
-  if (mode === 'user' && cause === BAD_INSTRUCTION) {
-    return (
-      'The program ran into bytes that are not code. A write through a NULL pointer does that, ' +
-      'as the code begins at address 0; so does running off the end of a function that must not return.'
-    );
-  }
-  if (mode !== 'user' || cause !== PROTECTION_FAULT) return null;
-  return 'The instruction is one that only the kernel may use, such as cli, in, out or most kinds of int.';
-}
-
-function adviceOnFailure(machine: Machine, { mode, space, pc, sp }: CpuView): string {
-  if (mode === 'user')
-    return 'It could not get from user code into the kernel: check what switchuvm() gave it.';
-  if (machine.translate(space, pc) === null) {
-    return (
-      'The page table in use does not map the kernel. It may have been freed while in use, ' +
-      'or not made by setupkvm().'
-    );
-  }
-  return machine.translate(space, (sp - 4) >>> 0) === null
-    ? 'The stack pointer points at no memory. The kernel stack overflowed, or esp was loaded with a bad value.'
-    : 'Its trap table is missing or damaged, or it has not been set up yet (tvinit, idtinit).';
 }
 
 /** The trap frame may be only partly built, or partly taken down. */
