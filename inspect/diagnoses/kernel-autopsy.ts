@@ -5,7 +5,7 @@ import type { GuestView } from '../kernel/guest';
 import { contextOfCpu, type Context, type Frame } from '../kernel/stack';
 import type { Tracer } from '../trace/tracer';
 import type { Explanation, Note, SourceLocation, StackFrame } from '../types';
-import { backtraceOf, blame, runawayRecursion, stackOf } from './blame';
+import { backtraceOf, blame, culprit, runawayRecursion, stackOf } from './blame';
 import { adviseOnKernelFault, aFault, faultOn, stackOverflow } from './faults';
 import { meaningOfPanic } from './panic-meanings';
 import { lockNames, SpinLocks, type SpinLock } from './spin-locks';
@@ -97,7 +97,8 @@ export class KernelAutopsy implements Observer {
     }
     const meaning = meaningOfPanic(arch, text);
     const notes = [...this.lockNotes(cpu, text, callers[0]), ...this.userFaultNotes(cpu, frames)];
-    const leak = this.unlessFuture(this.leaks[cpu.index]);
+    const earlier = this.unlessFuture(this.leaks[cpu.index]);
+    const leak = earlier ?? this.leakOnTheWayOut(cpu, frames);
     if (!leak) {
       return {
         advice: meaning ?? 'This is where the kernel gave up.',
@@ -108,7 +109,7 @@ export class KernelAutopsy implements Observer {
     }
     return {
       advice:
-        `${leak.call} returned to user mode still holding ${lockNames(leak.locks)}. ` +
+        `${leak.call} returned${earlier ? ' to user mode' : ''} still holding ${lockNames(leak.locks)}. ` +
         'Release it before every return. The backtrace only shows who noticed.',
       location: leak.locks.find((lock) => lock.takenAt)?.takenAt ?? this.bodyOf(leak.call),
       notes: [],
@@ -132,6 +133,15 @@ export class KernelAutopsy implements Observer {
       notes.push({ text: this.describe(first.fault) + advice, location });
     }
     return { advice: `${meaning} ${why}`, location, notes, backtrace };
+  }
+
+  /** A call's handler has returned, and the trap code has tripped over a lock before leaving the kernel. */
+  private leakOnTheWayOut(cpu: CpuView, frames: StackFrame[]): Omit<Leak, 'position'> | null {
+    const call = this.tracer.state.onCpu[cpu.index]?.call?.name;
+    const isInTrapCode = !!culprit(this.guest.arch, frames)?.program;
+    if (!call || !isInTrapCode || frames.some((frame) => frame.function === 'syscall')) return null;
+    const locks = this.locks?.heldBy(cpu.index) ?? [];
+    return locks.length > 0 ? { call, locks } : null;
   }
 
   private describe(fault: Fault): string {

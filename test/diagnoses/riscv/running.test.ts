@@ -89,7 +89,7 @@ describe('a kernel that dies', () => {
 
   it('blames the call that returned with a lock, and not the one that noticed', async () => {
     const { advice, location, backtrace } = await halt('l');
-    expect(advice).toMatch(/^blunder returned to user mode still holding proc\[2\]\.lock/);
+    expect(advice).toMatch(/^blunder returned (to user mode )?still holding proc\[2\]\.lock/);
     expect(location).toEqual(inKernel('leak'));
     expect(backtrace.map((frame) => frame.function)).not.toContain('sys_blunder');
   });
