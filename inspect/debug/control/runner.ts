@@ -26,6 +26,8 @@ export class Runner implements Supervisor {
   private ending: Ending | null = null;
   private hits: Hit[] = [];
   private last: Ending & { position: number };
+  /** The latest moment at which a CPU was found sure to run next. A journey that ends there keeps that. */
+  private poised: { cpu?: number; position: number } | null = null;
   private waiting: (() => void)[] = [];
 
   constructor(
@@ -39,7 +41,7 @@ export class Runner implements Supervisor {
   }
 
   isPoised(cpu: number | undefined): boolean {
-    return !!this.last.poised && this.last.cpu === cpu;
+    return this.poised?.position === this.session.machine.position && this.poised.cpu === cpu;
   }
 
   /** Runs until the plan is done or something else stops the machine. */
@@ -116,6 +118,7 @@ export class Runner implements Supervisor {
   }
 
   afterBranch(lostNanoseconds: number): void {
+    if (this.poised?.position !== this.session.machine.position) this.poised = null;
     if (this.moving) this.listen();
     this.events.newFuture(lostNanoseconds);
   }
@@ -150,6 +153,7 @@ export class Runner implements Supervisor {
   private finish(ending: Ending): void {
     this.moving = null;
     this.last = { ...ending, position: this.session.machine.position };
+    if (ending.poised) this.poised = this.last;
     this.events.stopped(ending);
     for (const resolve of this.waiting.splice(0)) resolve();
   }

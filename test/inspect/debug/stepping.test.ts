@@ -220,6 +220,12 @@ describe.each(MACHINES)('stepping on %s', (machine) => {
     ]);
   });
 
+  test('goes on from a breakpoint after a journey that led nowhere', async () => {
+    const { target, at, runTo } = await debugging('sample', ['sample']);
+    await target.travelToPosition((await runTo('sample.c', '// begin')).position);
+    expect((await target.move('next')).frame.location).toEqual(at('sample.c', '// twice'));
+  });
+
   test('a tail call is a call, which next passes over and step enters', async () => {
     const { target, at, runTo, value, functions } = await debugging('sample', ['sample']);
     const { position, focus } = await runTo('sample.c', '// jump');
