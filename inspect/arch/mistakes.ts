@@ -16,6 +16,10 @@ export interface Fault {
 
 export type PanicMeanings = readonly [text: RegExp, meaning: string][];
 
+/** The stack itself says more about this one than the machine can. */
+export const STACK_OVERFLOW = Symbol('stack overflow');
+export type FaultAdvice = string | typeof STACK_OVERFLOW | null;
+
 export interface FailedTrap {
   /** What becomes of a real machine. */
   meaning: string;
@@ -37,7 +41,7 @@ export interface KnownMistakes {
   /** How a system call is to use a pointer that it is given. */
   pointerAdvice: string;
   /** What only this machine can tell about a fault. Null leaves it to the advice for any. */
-  adviseOnFault(guest: GuestView, fault: Fault): string | null;
+  adviseOnFault(guest: GuestView, fault: Fault): FaultAdvice;
   /** For a CPU that cannot get through a trap handler. */
   failedTrap(guest: GuestView, cpu: CpuView): FailedTrap;
 }

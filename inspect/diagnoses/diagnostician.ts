@@ -7,10 +7,10 @@ import { addressIn } from '../calls/call-wording';
 import { GuestView } from '../kernel/guest';
 import { allProcesses } from '../kernel/process-tree';
 import { CONSOLE_INPUT, TIMER } from '../kernel/sleep-channels';
-import { callersOf, contextOfCpu, type Context } from '../kernel/stack';
+import { callersOf, contextOfCpu, type Context, type Frame } from '../kernel/stack';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
-import type { Diagnosis, StackFrame } from '../types';
+import type { Diagnosis } from '../types';
 import { backtraceOf, stackOf } from './blame';
 import { diagnoseFailedExec, diagnoseUnknownCall } from './failed-calls';
 import {
@@ -213,16 +213,22 @@ export class Diagnostician implements Observer {
     if (times !== ENDLESS_FAULTS) return;
     const { program, who } = this.identify(fault.proc);
     this.report(`endless ${program} ${fault.pc}`, () =>
-      diagnoseEndlessFault(this.guest, who, fault, times, this.stackAt(fault, context)),
+      diagnoseEndlessFault(
+        this.guest,
+        who,
+        fault,
+        times,
+        backtraceOf(this.stackAt(fault, context)),
+      ),
     );
   }
 
-  private stackAt(fault: Fault, context: Context): StackFrame[] {
+  private stackAt(fault: Fault, context: Context): Frame[] {
     const frames = stackOf(this.guest, context, this.identify(fault.proc).program);
     // A call through a bad pointer is its caller's mistake. Such a call has pushed one word at most.
     const isCall =
       fault.trap.address === fault.pc && frames[1]?.sp <= fault.sp + this.guest.arch.wordSize;
-    return backtraceOf(isCall ? callersOf(frames) : frames);
+    return isCall ? callersOf(frames) : frames;
   }
 
   private faultsOnPurpose(proc: number): boolean {

@@ -4,10 +4,19 @@ import { hex } from '../../common';
 import { codeOf, parseFile, type SourceText, type SourceTree } from '../../csource';
 import type { CpuView, Trap } from '../../emulator';
 import type { Architecture } from '../arch/architecture';
-import type { Fault } from '../arch/mistakes';
+import { STACK_OVERFLOW, type Fault } from '../arch/mistakes';
 import type { GuestView } from '../kernel/guest';
+import type { Frame } from '../kernel/stack';
 import type { Diagnosis, SourceLocation, StackFrame } from '../types';
-import { blame, runawayRecursion } from './blame';
+import { backtraceOf, blame, runawayRecursion } from './blame';
+
+interface Verdict {
+  advice: string;
+  location: SourceLocation | null;
+}
+
+/** A function that takes so many bytes of the stack is to blame when that overflows. */
+const LARGE_FRAME = 1024;
 
 /** What a page is filled with: by `kfree` in MIT's xv6 and in the starters, and by MIT's `kalloc`. */
 const JUNK = [
@@ -79,17 +88,14 @@ export function diagnoseUserFault(
   guest: GuestView,
   who: string,
   fault: Fault,
-  frames: StackFrame[],
+  frames: Frame[],
 ): Diagnosis {
   return {
     kind: 'user-fault',
     message: `${who} was killed after ${aFault(guest.arch, fault)}.`,
-    advice:
-      guest.arch.mistakes.adviseOnFault(guest, fault) ??
-      adviseOnUserFault(guest.arch, fault, frames),
-    location: blame(guest.arch, frames),
+    ...explainFault(guest, fault, frames),
     notes: [],
-    backtrace: frames,
+    backtrace: backtraceOf(frames),
   };
 }
 
@@ -112,32 +118,38 @@ export function diagnoseEndlessFault(
   };
 }
 
+/** `frames` begin at the instruction that faulted. */
+export function explainFault(guest: GuestView, fault: Fault, frames: Frame[]): Verdict {
+  const { arch } = guest;
+  const backtrace = backtraceOf(frames);
+  const advice =
+    !fault.user && runawayRecursion(backtrace)
+      ? STACK_OVERFLOW
+      : (arch.mistakes.adviseOnFault(guest, fault) ??
+        (fault.user ? adviseOnUserFault : adviseOnKernelFault)(arch, fault));
+  if (advice === STACK_OVERFLOW) return stackOverflow(arch, frames);
+  return { advice, location: blame(arch, backtrace) };
+}
+
 function adviseOnUserFault(
   arch: Architecture,
   { trap, pc, sp }: Fault,
-  frames: StackFrame[],
-): string {
+): string | typeof STACK_OVERFLOW {
   const { address, value } = trap;
   if (address === null) return 'The kernel does not handle this trap in a program.';
   if (address === pc) return WILD_JUMP;
-  if (Math.abs(address - sp) < arch.pageSize) return stackOverflow(arch, frames, 'user');
+  if (Math.abs(address - sp) < arch.pageSize) return STACK_OVERFLOW;
   if (address < arch.pageSize) return NULL_POINTER;
   return `${hex(exactly(address, value))} is outside the program's memory. Check the pointer, or the index if it is an array.`;
 }
 
-export function adviseOnKernelFault(guest: GuestView, fault: Fault, frames: StackFrame[]): string {
-  const { arch } = guest;
-  const { trap, pc, sp } = fault;
+function adviseOnKernelFault(arch: Architecture, { trap, pc }: Fault): string {
   const { address } = trap;
-  if (runawayRecursion(frames)) return stackOverflow(arch, frames, 'kernel');
-  const own = arch.mistakes.adviseOnFault(guest, fault);
-  if (own) return own;
   if (address === null) {
     return 'An instruction in the kernel faulted. If it looks harmless, a wild write has damaged the code or the stack.';
   }
   if (address === pc) return WILD_JUMP;
   if (address < arch.pageSize) return NULL_POINTER;
-  if (address >= sp && address - sp < arch.pageSize) return stackOverflow(arch, frames, 'kernel');
   const pointer = exactly(address, trap.value);
   const junk = JUNK.find(({ byte }) => {
     const offset = pointer - littleEndian(new Uint8Array(arch.wordSize).fill(byte));
@@ -153,16 +165,26 @@ export function adviseOnKernelFault(guest: GuestView, fault: Fault, frames: Stac
 
 const exactly = (address: number, value: bigint | undefined): bigint => value ?? BigInt(address);
 
-export function stackOverflow(
-  { mistakes }: Architecture,
-  frames: StackFrame[],
-  side: 'user' | 'kernel',
-): string {
-  const recursive = runawayRecursion(frames);
-  const cause = recursive
-    ? `${recursive}() keeps calling itself.`
-    : 'Make large arrays static, or allocate them.';
-  return `The ${side} stack overflowed: ${mistakes.stackSize}. ${cause}`;
+/** The stack is that of the innermost frame. */
+export function stackOverflow(arch: Architecture, frames: Frame[]): Verdict {
+  const { user } = frames[0].context;
+  const backtrace = backtraceOf(frames);
+  const overflowed = `The ${user ? 'user' : 'kernel'} stack overflowed: ${arch.mistakes.stackSize}.`;
+  const recursive = runawayRecursion(backtrace);
+  const location = blame(arch, backtrace);
+  if (recursive) return { advice: `${overflowed} ${recursive}() keeps calling itself.`, location };
+
+  const sizes = frames.map((frame) => {
+    const isOwn = frame.context.user === user && frame.source !== null && frame.depth === 0;
+    return isOwn ? (frame.callFrameAddress() ?? frame.sp) - frame.sp : 0;
+  });
+  const largest = sizes.indexOf(Math.max(...sizes));
+  const remedy = 'Make large arrays static, or allocate them.';
+  if (sizes[largest] < LARGE_FRAME) return { advice: `${overflowed} ${remedy}`, location };
+  return {
+    advice: `${overflowed} ${frames[largest].function}() alone takes ${sizes[largest]} bytes. ${remedy}`,
+    location: backtrace[largest].location,
+  };
 }
 
 const NULL_POINTER = 'A NULL pointer was followed.';

@@ -6,7 +6,7 @@ import { contextOfCpu, type Context, type Frame } from '../kernel/stack';
 import type { Tracer } from '../trace/tracer';
 import type { Explanation, Note, SourceLocation, StackFrame } from '../types';
 import { backtraceOf, blame, culprit, runawayRecursion, stackOf } from './blame';
-import { adviseOnKernelFault, aFault, faultOn, stackOverflow } from './faults';
+import { aFault, explainFault, faultOn, stackOverflow } from './faults';
 import { meaningOfPanic } from './panic-meanings';
 import { lockNames, SpinLocks, type SpinLock } from './spin-locks';
 
@@ -90,10 +90,10 @@ export class KernelAutopsy implements Observer {
     const faulted = frames.findIndex(({ address }) => address === first?.fault.pc);
     if (first && (faulted >= 0 || text === arch.mistakes.faultPanic)) {
       const below =
-        faulted >= 0 && first.further === 0 ? frames.slice(faulted) : this.stackAt(first);
-      const advice = `${this.describe(first.fault)} ${adviseOnKernelFault(this.guest, first.fault, below)}`;
-      const backtrace = first.further === 0 ? frames : below;
-      return { advice, location: blame(arch, below), notes: [], backtrace };
+        faulted >= 0 && first.further === 0 ? callers.slice(faulted) : this.stackAt(first);
+      const { advice, location } = explainFault(this.guest, first.fault, below);
+      const backtrace = first.further === 0 ? frames : backtraceOf(below);
+      return { advice: `${this.describe(first.fault)} ${advice}`, location, notes: [], backtrace };
     }
     const meaning = meaningOfPanic(arch, text);
     const notes = [...this.lockNotes(cpu, text, callers[0]), ...this.userFaultNotes(cpu, frames)];
@@ -118,20 +118,17 @@ export class KernelAutopsy implements Observer {
   }
 
   /** `now` is the CPU's stack as it stands. */
-  ofFailedTrap(cpu: CpuView, now: StackFrame[]): Cause {
+  ofFailedTrap(cpu: CpuView, now: Frame[]): Cause {
     const { arch } = this.guest;
     const first = this.unlessFuture(this.faults[cpu.index]);
-    const backtrace = first ? this.stackAt(first) : now;
+    const frames = first ? this.stackAt(first) : now;
+    const backtrace = backtraceOf(frames);
     const { meaning, cause, blamesFirst } = arch.mistakes.failedTrap(this.guest, cpu);
-    const why = runawayRecursion(backtrace) ? stackOverflow(arch, backtrace, 'kernel') : cause;
-    const location = blame(arch, backtrace);
-    const notes: Note[] = [];
-    if (first) {
-      const advice = blamesFirst
-        ? ` ${adviseOnKernelFault(this.guest, first.fault, backtrace)}`
-        : '';
-      notes.push({ text: this.describe(first.fault) + advice, location });
-    }
+    const why = runawayRecursion(backtrace) ? stackOverflow(arch, frames).advice : cause;
+    const verdict = first && blamesFirst ? explainFault(this.guest, first.fault, frames) : null;
+    const location = verdict?.location ?? blame(arch, backtrace);
+    const text = first && this.describe(first.fault) + (verdict ? ` ${verdict.advice}` : '');
+    const notes = text ? [{ text, location }] : [];
     return { advice: `${meaning} ${why}`, location, notes, backtrace };
   }
 
@@ -148,9 +145,9 @@ export class KernelAutopsy implements Observer {
     return `The kernel itself made ${aFault(this.guest.arch, fault)}.`;
   }
 
-  private stackAt({ context, fault }: Unmended): StackFrame[] {
+  private stackAt({ context, fault }: Unmended): Frame[] {
     const program = fault.proc === 0 ? null : (this.guest.table?.name(fault.proc) ?? null);
-    return backtraceOf(stackOf(this.guest, context, program));
+    return stackOf(this.guest, context, program);
   }
 
   /** What is from the future is left over from before the machine was wound back. */

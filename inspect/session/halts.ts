@@ -88,7 +88,7 @@ export class Halts {
   }
 
   private ofFailedTrap(cpu: CpuView, message: string): Halt {
-    const cause = this.autopsy.ofFailedTrap(cpu, backtraceOf(this.stackOn(cpu)));
+    const cause = this.autopsy.ofFailedTrap(cpu, this.stackOn(cpu));
     return { reason: 'triple-fault', message, ...cause };
   }
 

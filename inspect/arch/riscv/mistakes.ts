@@ -5,7 +5,14 @@ import { hex } from '../../../common';
 import type { CpuView, Mapping } from '../../../emulator';
 import { decode, Exception, riscvDisassembler } from '../../../isa';
 import type { GuestView } from '../../kernel/guest';
-import { wordsIn, type FailedTrap, type Fault, type KnownMistakes } from '../mistakes';
+import {
+  STACK_OVERFLOW,
+  wordsIn,
+  type FailedTrap,
+  type Fault,
+  type FaultAdvice,
+  type KnownMistakes,
+} from '../mistakes';
 import { PANICS } from './panics';
 import { csr } from './registers';
 import { isInTrampoline, TRAMPOLINE, TRAP_FRAME } from './trampoline';
@@ -18,6 +25,8 @@ const MISALIGNED = [Exception.LoadMisaligned, Exception.StoreMisaligned];
 const ARGUMENTS = ['a0', 'a1', 'a2', 'a3', 'a4', 'a5'];
 /** An argument below this is more likely a count than a pointer. */
 const LOWEST_POINTER = 64;
+/** A stack pointer that is further below its stack than this did not get there by overflowing. */
+const LARGEST_FRAME = 2 ** 20;
 
 export const mistakes: KnownMistakes = {
   helpers: wordsIn(
@@ -33,7 +42,7 @@ export const mistakes: KnownMistakes = {
   failedTrap,
 };
 
-function adviseOnFault(guest: GuestView, fault: Fault): string | null {
+function adviseOnFault(guest: GuestView, fault: Fault): FaultAdvice {
   const { cause, address } = fault.trap;
   if (cause === Exception.IllegalInstruction) return adviseOnInstruction(guest, fault);
   if (cause === Exception.Breakpoint) {
@@ -82,12 +91,14 @@ function pageAt({ machine }: GuestView, { space }: Fault, address: number): Mapp
   return page;
 }
 
-function adviseOnUserPage(guest: GuestView, fault: Fault, address: number): string | null {
+function adviseOnUserPage(guest: GuestView, fault: Fault, address: number): FaultAdvice {
   const { trap, pc, sp, proc, space } = fault;
   const stval = trap.value ?? BigInt(address);
   const page = pageAt(guest, fault, address);
-  const isStackGuard = Math.abs(address - sp) < PAGE_SIZE && !page?.user;
-  if (address === pc || isStackGuard) return null;
+  if (address === pc) return null;
+  // A large frame may reach right across the guard page.
+  const isGuard = page?.user === false && address < TRAP_FRAME;
+  if (isGuard && address >= sp) return STACK_OVERFLOW;
   if (BigInt.asIntN(64, stval) === -1n)
     return 'A result of -1, as from a sbrk() that failed, was used as a pointer.';
   if (!page) {
@@ -125,7 +136,7 @@ function adviseOnUserPage(guest: GuestView, fault: Fault, address: number): stri
     : "That is the program's own code, which cannot be changed. Check the pointer.";
 }
 
-function adviseOnKernelPage(guest: GuestView, fault: Fault, address: number): string | null {
+function adviseOnKernelPage(guest: GuestView, fault: Fault, address: number): FaultAdvice {
   const { trap, pc, sp, proc } = fault;
   if (address === pc) return null;
   const page = pageAt(guest, fault, address);
@@ -135,8 +146,8 @@ function adviseOnKernelPage(guest: GuestView, fault: Fault, address: number): st
       : 'The page is mapped, but not for this access. The kernel cannot use one that has PTE_U.';
   }
   const stack = proc === 0 ? 0 : (guest.table?.kernelStack(proc) ?? 0);
+  if (sp <= address && address < stack && stack - sp < LARGEST_FRAME) return STACK_OVERFLOW;
   if (address >= sp && address - sp < PAGE_SIZE) {
-    if (sp < stack && stack - sp < 4 * PAGE_SIZE) return null;
     return stack <= sp && sp <= stack + PAGE_SIZE
       ? "The page table in use does not map this process's kernel stack."
       : `The stack pointer, ${hex(sp)}, points at no memory.`;

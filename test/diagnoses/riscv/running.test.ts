@@ -53,6 +53,7 @@ describe('a kernel that dies', () => {
       'f',
       /panicked: kerneltrap\n.*stval 0x(ddddddddddddde1|101010101010105|d+e1) .*had been freed/,
     ],
+    ['hoard', 'b', /kernel stack overflowed.* hoard\(\) alone takes 50\d\d bytes/],
     ['stack', 't', /one fault after another[^]*stack pointer, 0x60000000, points at no memory/],
     [
       'stvec',
@@ -113,6 +114,7 @@ describe('a program that goes wrong', () => {
     ['float', /after an illegal instruction \(scause 2\).*\n.*floating point/],
     ['csr', /The instruction, csrr t0,satp, is one that a program may not use/],
     ['jump', /instruction page fault \(scause 12\) jumping to 0x6000000.*\n.*function pointer/],
+    ['hoard', /user stack overflowed.* hoard\(\) alone takes 120\d\d bytes/],
     ['cow', /without PTE_W.*copy-on-write/],
   ])('is traced to the line marked %s, once', async (mark, text) => {
     const found = await diagnose(`oops ${mark}`, `oops ${mark}`);
