@@ -109,6 +109,8 @@ export interface CallRow extends RowBase {
   result: number | null;
   /** On a 64-bit machine: the same in decimal digits, exactly. */
   exactResult?: string;
+  /** For a result too wide for an `int`: as `text` has it, so in hexadecimal if it is an address. */
+  resultText?: string;
   end: number | null;
   endCpu: number | null;
   failed: boolean;

@@ -12,6 +12,8 @@ export interface FormatOptions {
   equals?: string;
   /** How to show a pointer; in hexadecimal by default. */
   pointer?: (address: bigint, target: CType) => string;
+  /** How to show any other whole number; in decimal by default. */
+  integer?: (value: bigint, type: CType) => string;
   /** Hears of each integer, enum and pointer that is shown. */
   onInteger?: (value: bigint) => void;
 }
@@ -25,7 +27,7 @@ export function formatValue(
   bytes: Uint8Array,
   options: FormatOptions = {},
 ): string {
-  const { limit = 200, equals = ' = ', pointer = hex, onInteger } = options;
+  const { limit = 200, equals = ' = ', pointer = hex, integer = decimal, onInteger } = options;
   const notation: Notation = {
     limit,
     equals,
@@ -40,10 +42,16 @@ export function formatValue(
       const value = type.kind === 'enum' ? BigInt.asIntN(8 * type.size, number) : number;
       onInteger?.(value);
       if (type.kind === 'pointer') return pointer(value, type.target);
-      return name ?? (isCharacter(type) ? `${value} '${escapeBytes([bytes[0]])}'` : `${value}`);
+      return (
+        name ?? (isCharacter(type) ? `${value} '${escapeBytes([bytes[0]])}'` : integer(value, type))
+      );
     },
   };
   return 'kind' in what
     ? writeValue(what, bytes, notation)
     : writeValue(what.type, bytesOfMember(what, bytes), notation);
+}
+
+function decimal(value: bigint): string {
+  return String(value);
 }

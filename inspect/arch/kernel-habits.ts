@@ -31,6 +31,8 @@ export interface KernelHabits {
   mapsLazily: boolean;
   /** The timer's period, in nanoseconds. */
   tick: number;
+  /** Whether the next context switch may be too late to notice that a process has woken. */
+  switchesRarely: boolean;
   /** Where a program goes if its `main` returns; null if that is no fixed place. */
   afterMain: number | null;
   /** The members of a stock `struct proc`, and the one of them that points to the page table. */

@@ -58,6 +58,11 @@ function fieldsOf(proc: number, { table, files }: KernelView, names: FileNames):
       ? `${hex(address)} (pid ${table.pid(Number(address))})`
       : hex(address);
   };
+  // On a 64-bit machine xv6 keeps addresses and saved registers as numbers. Few counts get that high.
+  const integer = (value: bigint, { size }: CType): string =>
+    size === 8 && table.memory.wordSize === 8 && value >= table.habits.base
+      ? hex(value)
+      : String(value);
   const descriptors = (type: CType): string => {
     const open = Array.from({ length: type.size / table.memory.wordSize }, (_, fd) => fd)
       .map((fd) => ({ fd, file: files.describe(proc, fd, names) }))
@@ -75,7 +80,7 @@ function fieldsOf(proc: number, { table, files }: KernelView, names: FileNames):
       text:
         member.name === 'ofile' && files.known
           ? descriptors(member.type)
-          : formatValue(member, bytes, { pointer, limit: 80, onInteger }),
+          : formatValue(member, bytes, { pointer, integer, limit: 80, onInteger }),
       integers,
       added: !table.habits.procFields.has(member.name ?? ''),
     };

@@ -14,7 +14,8 @@ import type { KernelView } from '../kernel/guest';
 import { CONSOLE, type OpenFile, type OpenFiles } from '../kernel/open-files';
 import { UserMemory } from '../kernel/user-memory';
 import type { LoadedBuild } from '../loaded-build';
-import { CALL_WORDS, Outcome } from './chunk';
+import { Outcome } from './chunk';
+import { CALL_WORDS } from './entry-states';
 import type { TaskTracker } from './task-tracker';
 import type { TraceStore } from './trace-store';
 import type { OpenCall } from './tracer-state';
@@ -60,8 +61,13 @@ export class CallRecorder {
     const signature = this.build.calls.get(number);
     const { name, parameters, returns } = signature;
     const space = (memory.space = cpu.space ?? 0);
-    const words = syscalls.words(cpu, memory, CALL_WORDS);
-    const highWords = highWordsOf(cpu, syscalls.registers, 1 + parameters.length);
+    // The registers are saved anyway, so of those only the arguments are read.
+    const words = syscalls.words(
+      cpu,
+      memory,
+      syscalls.registers.length > 0 ? 1 + parameters.length : CALL_WORDS,
+    );
+    const highWords = highWordsOf(cpu, syscalls.registers, words.length);
     const referents = new Array<Referent>(parameters.length + (returns === 'descriptor' ? 1 : 0));
     const call: OpenCall = {
       id: store.nextId,
@@ -118,7 +124,8 @@ export class CallRecorder {
     this.store.finish(call, failed ? Outcome.failed : Outcome.returned, result, time, cpu.index);
     if (!signature.isPlain) tasks.returning(task, call, value);
     tasks.close(call);
-    task.lastCall = { name: call.name, time: call.time };
+    task.lastCall.name = call.name;
+    task.lastCall.time = call.time;
   }
 
   private noteConsole({ name, time }: OpenCall, result: number): void {

@@ -8,17 +8,15 @@
  *
  * - `columns` has the numbers that filters and sums read, such as pid, times and result.
  * - `labels` and `texts` have its strings, each kept once and named in a column by its number.
- * - `bulk` has the registers, the arguments and the top of the user's stack at entry, as `RowLayout`
- *   places them. They are rarely read.
+ * - `states` has the registers, the arguments and the top of the user's stack; see entry-states.ts.
  *
  * A chunk's life, which trace-store.ts directs:
  *
  * - It fills. A call gets its row as it enters the kernel, so rows are in order of entry, and
  *   `finish` adds the outcome, perhaps many chunks later. Its text is made later still, by
  *   `setText`.
- * - Once it is full and no longer recent, `pack` deflates the bulk and joins the texts into one
+ * - Once it is full and no longer recent, `pack` deflates the states and joins the texts into one
  *   string. The columns stay as they are, so queries are as quick and open calls can still finish.
- *   Reading a word inflates that chunk's, and only the last to be inflated are kept.
  * - Past the trace's limit it is dropped, or serialised to a file if the whole trace is wanted.
  * - When the machine goes back in time, `truncate` unpacks it and cuts it short, to fill again.
  *
@@ -31,44 +29,13 @@
  * with the chunk.
  */
 import { deserialize, serialize } from 'node:v8';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { CpuView } from '../../emulator';
-import type { Architecture } from '../arch/architecture';
-import { MAX_ARGUMENTS } from '../calls/call-table';
-import { joinHalves, NO_HIGH_WORDS, type Result } from '../calls/call-wording';
+import type { Result } from '../calls/call-wording';
 import type { UserMemory } from '../kernel/user-memory';
 import type { ProcessEvent } from '../types';
+import { EntryStates, type CallWords, type RegisterSource, type StateLayout } from './entry-states';
 import { TextPool } from './text-pool';
 
 export const CHUNK_ROWS = 4096;
-/** The return address and the arguments. */
-export const CALL_WORDS = 1 + MAX_ARGUMENTS;
-/** How much of the user's stack is kept, where the arguments are not on it. */
-const STACK_TOP_BYTES = 48;
-/** About what V8 spends on a bigint and its entry in a map. */
-const WIDE_RESULT_BYTES = 64;
-
-/** Where each part of a row's bulk starts, in 32-bit words. The registers come first. */
-export interface RowLayout {
-  wordSize: number;
-  words: number;
-  /** These two parts are empty on a machine that has no need of them. */
-  highWords: number;
-  stackTop: number;
-  length: number;
-}
-
-/** A saved trace has neither registers nor stacks. */
-export function rowLayout(
-  { wordSize, registers, syscalls }: Architecture,
-  isLive: boolean,
-): RowLayout {
-  const words = isLive ? registers.savedWords : 0;
-  const highWords = words + CALL_WORDS;
-  const stackTop = highWords + (wordSize > 4 ? CALL_WORDS : 0);
-  const length = stackTop + (isLive && syscalls.registers.length > 0 ? STACK_TOP_BYTES / 4 : 0);
-  return { wordSize, words, highWords, stackTop, length };
-}
 
 export const KINDS = ['call', 'start', 'exit', 'killed', 'fault'] as const;
 export const CALL = 0;
@@ -77,9 +44,9 @@ export const Outcome = { open: 0, returned: 1, failed: 2, neverReturned: 3 } as 
 
 /** A longer run of one-byte writes starts a new fold. */
 const MAX_FOLD = 200;
-
-/** Null where they are not kept, as in a saved trace. */
-export type RegisterSource = Pick<CpuView, 'saveRegisters' | 'sp'> | null;
+/** About what V8 spends on a bigint and its entry in a map. */
+const WIDE_RESULT_BYTES = 64;
+const NO_CALL: CallWords = { words: [], highWords: [] };
 
 interface Entry {
   time: number;
@@ -88,13 +55,10 @@ interface Entry {
   program: string;
 }
 
-export interface CallEntry extends Entry {
+export interface CallEntry extends Entry, CallWords {
   seq: number;
   number: number;
   name: string;
-  /** As in `CapturedCall`. */
-  words: readonly number[];
-  highWords: readonly number[];
   /** As `Signature.wideParameters`. */
   wideArguments: number;
   /** What a one-byte write wrote; otherwise null. */
@@ -114,14 +78,13 @@ function createColumns() {
     outcome: new Uint8Array(CHUNK_ROWS),
     cpu: new Uint8Array(CHUNK_ROWS),
     endCpu: new Uint8Array(CHUNK_ROWS),
-    /** How many of the call's words could be read, and of those at the top of its stack. */
-    wordCount: new Uint8Array(CHUNK_ROWS),
-    stackTopCount: new Uint8Array(CHUNK_ROWS),
     wideArguments: new Uint8Array(CHUNK_ROWS),
     /** For a one-byte write: its place in its run from 1, its byte, and the run's next row or 0. */
     foldPosition: new Uint8Array(CHUNK_ROWS),
     byte: new Uint8Array(CHUNK_ROWS),
     foldNext: new Uint16Array(CHUNK_ROWS),
+    /** Its place in `states`. An event that is no fault has none, and repeats that of the row before. */
+    state: new Uint16Array(CHUNK_ROWS),
     /** These two are ids in `labels`, and `text` is one in `texts`. */
     program: new Uint16Array(CHUNK_ROWS),
     name: new Uint16Array(CHUNK_ROWS),
@@ -138,69 +101,62 @@ function createColumns() {
 
 export type Columns = ReturnType<typeof createColumns>;
 
+const COLUMN_BYTES = Object.values(createColumns()).reduce(
+  (sum, { byteLength }) => sum + byteLength,
+  0,
+);
+
 /** A few thousand rows, by column. */
 export class Chunk {
-  /** One chunk's words stay unpacked after a read, as the next read is likely nearby. */
-  private static lastUnpacked: { packed: Uint8Array; words: Int32Array } | null = null;
-
-  /** What the last packed chunk had. Fresh memory costs the host more than filling it does. */
-  private static spareWords: Int32Array | null = null;
-
   length = 0;
   /** Changes with the contents, so that answers about a chunk can be cached. */
   version = 0;
   labels = new TextPool();
   texts = new TextPool();
-  private bulk: Int32Array | Uint8Array;
+  readonly states: EntryStates;
   /** By row, the few results that need more than 32 bits. */
   private readonly wideResults = new Map<number, bigint>();
+  /** Most rows have the labels of the one before, which saves looking them up. */
   private lastProgram: string | null = null;
+  private lastName: string | null = null;
   /** By pid, the one-byte write that the process's next one would continue. */
   private readonly foldTails = new Map<number, number>();
 
   constructor(
     readonly firstId: number,
-    private readonly layout: RowLayout,
+    layout: StateLayout,
     readonly columns: Columns = createColumns(),
   ) {
-    this.bulk = Chunk.takeSpareWords(CHUNK_ROWS * layout.length);
+    this.states = new EntryStates(layout, CHUNK_ROWS);
   }
 
   get bytes(): number {
-    const columns = Object.values(this.columns).reduce(
-      (sum, { byteLength }) => sum + byteLength,
-      0,
-    );
     const results = this.wideResults.size * WIDE_RESULT_BYTES;
-    return columns + results + this.bulk.byteLength + this.labels.bytes + this.texts.bytes;
+    return COLUMN_BYTES + results + this.states.bytes + this.labels.bytes + this.texts.bytes;
   }
 
   addCall(entry: CallEntry, registers: RegisterSource, memory: UserMemory | null): number {
-    const row = this.add(entry, registers);
-    const { columns, layout } = this;
-    const { words, highWords } = entry;
+    const row = this.add(entry);
+    const { columns } = this;
     columns.seq[row] = entry.seq;
     columns.number[row] = entry.number;
-    columns.name[row] = this.labels.add(entry.name);
-    columns.wordCount[row] = words.length;
-    const bulk = this.bulk as Int32Array;
-    const start = row * layout.length;
-    for (let i = 0, at = start + layout.words; i < words.length; i++) bulk[at++] = words[i];
-    if (highWords !== NO_HIGH_WORDS) {
-      bulk.set(highWords, start + layout.highWords);
-      columns.wideArguments[row] = entry.wideArguments;
-    }
-    const room = layout.length - layout.stackTop;
-    if (room > 0 && registers && memory)
-      columns.stackTopCount[row] = memory.copyTo(bulk, start + layout.stackTop, registers.sp, room);
-    if (entry.byte === null) this.foldTails.delete(entry.pid);
-    else this.fold(row, entry.byte);
+    columns.name[row] =
+      entry.name === this.lastName ? columns.name[row - 1] : this.labels.add(entry.name);
+    this.lastName = entry.name;
+    columns.wideArguments[row] = entry.wideArguments;
+    columns.state[row] = this.states.add(entry, registers, memory);
+    if (entry.byte !== null) this.fold(row, entry.byte);
+    else if (this.foldTails.size > 0) this.foldTails.delete(entry.pid);
     return row;
   }
 
   addEvent(entry: EventEntry, registers: RegisterSource): void {
-    const row = this.add(entry, registers);
-    const { columns } = this;
+    const row = this.add(entry);
+    const { columns, states } = this;
+    this.lastName = null;
+    columns.state[row] = registers
+      ? states.add(NO_CALL, registers, null)
+      : Math.max(states.count - 1, 0);
     columns.kind[row] = KINDS.indexOf(entry.event);
     columns.outcome[row] = entry.value === null ? Outcome.neverReturned : Outcome.returned;
     columns.result[row] = entry.value ?? 0;
@@ -233,46 +189,42 @@ export class Chunk {
     return this.wideResults.get(row) ?? this.columns.result[row];
   }
 
-  register(row: number, number: number): bigint {
-    return this.wordAt(row, (number * this.layout.wordSize) / 4);
-  }
-
-  /** These two are as `addCall` was given them. */
-  words(row: number): number[] {
-    return this.slice(row, this.layout.words, this.columns.wordCount[row]);
-  }
-
-  highWords(row: number): readonly number[] {
-    const { wordSize, highWords } = this.layout;
-    return wordSize > 4 ? this.slice(row, highWords, CALL_WORDS) : NO_HIGH_WORDS;
-  }
-
-  /** From the stack pointer upwards, on a machine whose arguments are not there. */
-  stackTop(row: number): bigint[] {
-    const stride = this.layout.wordSize / 4;
-    return Array.from({ length: this.columns.stackTopCount[row] / stride }, (_, i) =>
-      this.wordAt(row, this.layout.stackTop + i * stride),
+  /** Whether a call began and ended as the one in the row before did, as far as the chunk can tell. */
+  repeats(row: number): boolean {
+    const { state, number, outcome, result } = this.columns;
+    const before = row - 1;
+    return (
+      state[row] === state[before] &&
+      number[row] === number[before] &&
+      outcome[row] === outcome[before] &&
+      result[row] === result[before] &&
+      !(this.wideResults.size > 0 && this.result(row) !== this.result(before))
     );
+  }
+
+  register(row: number, number: number): bigint {
+    return this.states.register(this.columns.state[row], number);
+  }
+
+  callWords(row: number): CallWords {
+    return this.states.callWords(this.columns.state[row]);
   }
 
   /** Call when the chunk is full. Its calls can still finish. */
   pack(): void {
     this.texts.pack();
     this.foldTails.clear();
-    if (!(this.bulk instanceof Int32Array)) return;
-    Chunk.spareWords = this.bulk;
-    // The copy lets go of zlib's larger buffer.
-    this.bulk = new Uint8Array(deflateRawSync(this.bulk, { level: 1 }));
+    this.states.pack();
   }
 
   truncate(length: number): void {
-    this.bulk = this.unpacked()
-      .slice()
-      .fill(0, length * this.layout.length);
+    this.states.truncate(
+      length > 0 ? Math.min(this.columns.state[length - 1] + 1, this.states.count) : 0,
+    );
     for (const column of Object.values(this.columns)) column.fill(0, length);
     for (const row of this.wideResults.keys()) if (row >= length) this.wideResults.delete(row);
     this.length = length;
-    this.lastProgram = null;
+    this.lastProgram = this.lastName = null;
     this.foldTails.clear();
     for (let row = 0; row < length; row++) {
       if (this.columns.foldNext[row] >= length) this.columns.foldNext[row] = 0;
@@ -289,21 +241,16 @@ export class Chunk {
   /** V8 keeps the fields of an object, but not its class. */
   static deserialize(bytes: Uint8Array): Chunk {
     const fields = deserialize(bytes) as Chunk;
-    return Object.assign(new Chunk(fields.firstId, fields.layout, fields.columns), fields, {
+    const chunk = new Chunk(fields.firstId, fields.states.layout, fields.columns);
+    return Object.assign(chunk, fields, {
+      states: Object.assign(chunk.states, fields.states),
       labels: Object.assign(new TextPool(), fields.labels),
       texts: Object.assign(new TextPool(), fields.texts),
     });
   }
 
-  private static takeSpareWords(length: number): Int32Array {
-    const spare = Chunk.spareWords;
-    const words = spare?.length === length ? spare.fill(0) : new Int32Array(length);
-    Chunk.spareWords = null;
-    return words;
-  }
-
   /** A chunk with room is not packed. */
-  private add(entry: Entry, registers: RegisterSource): number {
+  private add(entry: Entry): number {
     const row = this.length++;
     const { columns } = this;
     columns.start[row] = entry.time;
@@ -312,37 +259,20 @@ export class Chunk {
     const isSame = entry.program === this.lastProgram;
     columns.program[row] = isSame ? columns.program[row - 1] : this.labels.add(entry.program);
     this.lastProgram = entry.program;
-    registers?.saveRegisters(this.bulk as Int32Array, row * this.layout.length);
     this.version++;
     return row;
   }
 
   private fold(row: number, byte: number): void {
-    const { columns } = this;
+    const { columns, states } = this;
     const tail = this.foldTails.get(columns.pid[row]);
-    const continues = tail !== undefined && this.firstArgument(tail) === this.firstArgument(row);
+    const continues =
+      tail !== undefined &&
+      states.firstArgument(columns.state[tail]) === states.firstArgument(columns.state[row]);
     if (continues) columns.foldNext[tail] = row;
     columns.foldPosition[row] = continues ? columns.foldPosition[tail] + 1 : 1;
     columns.byte[row] = byte;
     this.updateFoldTail(row);
-  }
-
-  private firstArgument(row: number): number {
-    return this.unpacked()[row * this.layout.length + this.layout.words + 1];
-  }
-
-  /** The unsigned word at a place in a row's bulk. */
-  private wordAt(row: number, at: number): bigint {
-    const [bulk, start] = [this.unpacked(), row * this.layout.length + at];
-    return joinHalves(bulk[start], this.layout.wordSize > 4 ? bulk[start + 1] : 0);
-  }
-
-  private slice(row: number, at: number, count: number): number[] {
-    const bulk = this.unpacked();
-    const words: number[] = [];
-    for (let i = 0, start = row * this.layout.length + at; i < count; i++)
-      words.push(bulk[start + i]);
-    return words;
   }
 
   private updateFoldTail(row: number): void {
@@ -350,15 +280,5 @@ export class Chunk {
     const goesOn = foldPosition[row] > 0 && foldPosition[row] < MAX_FOLD && byte[row] !== 0x0a;
     if (goesOn) this.foldTails.set(pid[row], row);
     else this.foldTails.delete(pid[row]);
-  }
-
-  private unpacked(): Int32Array {
-    const packed = this.bulk;
-    if (packed instanceof Int32Array) return packed;
-    if (Chunk.lastUnpacked?.packed !== packed) {
-      const words = new Int32Array(new Uint8Array(inflateRawSync(packed)).buffer);
-      Chunk.lastUnpacked = { packed, words };
-    }
-    return Chunk.lastUnpacked.words;
   }
 }

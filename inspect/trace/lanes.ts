@@ -38,6 +38,8 @@ export class ProcessLanes {
   start = 0;
   version = 0;
   private weight = 0;
+  /** Most marks are for the same lane as the last, which saves looking it up. */
+  private lastMarked: Lane | null = null;
   private readonly reasons = ['', 'something else'];
 
   get bytes(): number {
@@ -55,6 +57,7 @@ export class ProcessLanes {
       marks: new Marks(),
     };
     this.byPid.set(pid, lane);
+    this.lastMarked = null;
     this.weight += LANE_WEIGHT;
   }
 
@@ -64,8 +67,9 @@ export class ProcessLanes {
   }
 
   mark(pid: number, time: number, state: LaneState, callId: number | null, waitsOn = ''): void {
-    const lane = this.byPid.get(pid);
+    const lane = this.lastMarked?.pid === pid ? this.lastMarked : this.byPid.get(pid);
     if (!lane) return;
+    this.lastMarked = lane;
     const reason = waitsOn ? this.reasonId(waitsOn) : 0;
     const mark =
       (((callId ?? -1) + 1) * REASON_RANGE + reason) * STATE_RANGE + STATES.indexOf(state);
@@ -140,6 +144,7 @@ export class ProcessLanes {
 
   private remove(lane: Lane): void {
     this.byPid.delete(lane.pid);
+    this.lastMarked = null;
     this.weight -= LANE_WEIGHT + lane.marks.length;
   }
 

@@ -30,25 +30,26 @@ export class PendingTexts {
     const referents = id >= this.firstId ? this.recent[id - this.firstId] : this.longCalls.get(id);
     if (!referents || !this.table) return null;
     const { number, outcome } = chunk.columns;
-    const call = {
-      signature: this.table.get(number[row]),
-      words: chunk.words(row),
-      highWords: chunk.highWords(row),
-      referents,
-    };
+    const { words, highWords } = chunk.callWords(row);
+    const call = { signature: this.table.get(number[row]), words, highWords, referents };
     return lineOf(call, outcome[row], chunk.result(row));
   }
 
   /** Puts the text of every finished call before `endId` into its chunk. */
   writeOut(endId: number, chunkOf: (id: number) => Chunk | null): void {
     const count = Math.max(endId - this.firstId, 0);
+    let chunk: Chunk | null = null;
     for (let at = 0; at < count; at++) {
       const id = this.firstId + at;
       const referents = this.recent[at];
-      const chunk = chunkOf(id);
+      if (!chunk || id >= chunk.firstId + chunk.length) chunk = chunkOf(id);
       if (!referents || !chunk) continue;
       const row = id - chunk.firstId;
-      if (chunk.columns.outcome[row] === Outcome.open) this.longCalls.set(id, referents);
+      const { outcome, text } = chunk.columns;
+      if (outcome[row] === Outcome.open) this.longCalls.set(id, referents);
+      // A program that polls makes the same call over and over.
+      else if (at > 0 && row > 0 && areSame(referents, this.recent[at - 1]) && chunk.repeats(row))
+        text[row] = text[row - 1];
       else chunk.setText(row, this.line(chunk, row) ?? '');
     }
     this.recent.splice(0, count);
@@ -65,4 +66,10 @@ export class PendingTexts {
       else this.longCalls.set(id, referents);
     }
   }
+}
+
+function areSame(referents: Referent[], others: Referent[] | null): boolean {
+  if (referents.length !== others?.length) return false;
+  for (let i = 0; i < referents.length; i++) if (referents[i] !== others[i]) return false;
+  return true;
 }

@@ -45,7 +45,8 @@ export function rowDetails(
 
   // A stub makes no frame, so its return address is the call's first word. Inline assembly has no stub.
   const site = inProgram(pc - 1);
-  const returnAddress = addressIn(chunk.words(index)[0] ?? 0, chunk.highWords(index)[0]);
+  const { words, highWords } = chunk.callWords(index);
+  const returnAddress = addressIn(words[0] ?? 0, highWords[0]);
   const signature = build.calls.get(row.number);
   const isInline = site.location !== null && !/\.s$/i.test(site.location.file);
   return {
@@ -66,7 +67,7 @@ function passedOnStack(
   { args }: CallRow,
 ): Pick<RowDetails, 'stack'> {
   const meanings = [RETURN_ADDRESS, ...args.map(({ name }) => name)];
-  const words = chunk.words(index).slice(0, meanings.length + EXTRA_WORDS);
+  const words = chunk.callWords(index).words.slice(0, meanings.length + EXTRA_WORDS);
   const sp = Number(chunk.register(index, arch.registers.sp));
   return {
     stack: words.map((word, i) => ({
@@ -99,7 +100,7 @@ function passedInRegisters(
         .map((number, i) => saved(number, args[i]?.name ?? '')),
       saved(link, RETURN_ADDRESS),
     ],
-    stack: chunk.stackTop(index).map((value, i) => {
+    stack: chunk.states.stackTop(chunk.columns.state[index]).map((value, i) => {
       const address = sp + i * wordSize;
       const pointer = args.find(
         ({ raw }, at) =>

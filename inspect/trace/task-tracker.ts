@@ -46,7 +46,7 @@ export class TaskTracker {
   switched(cpu: CpuView): void {
     const table = this.kernel?.table;
     if (!table?.memory.attach(cpu)) return;
-    const { onCpu, sleepers } = this.state;
+    const { onCpu } = this.state;
     const proc = table.habits.switchedTo(cpu, table);
     const entering = proc !== 0;
     const previous = onCpu[cpu.index];
@@ -54,15 +54,20 @@ export class TaskTracker {
 
     onCpu[cpu.index] = null;
     if (previous && this.state.tasks.get(previous.proc) === previous) this.leftCpu(previous, cpu);
-    // Backwards, because one that has woken leaves the list.
-    for (let at = sleepers.length - 1; at >= 0; at--) {
-      if (table.state(sleepers[at].proc) !== 'sleeping')
-        this.enter(sleepers[at], 'ready', this.machine.time);
-    }
+    this.noticeWakeUps();
     if (entering) {
       const task = this.taskAt(proc);
       onCpu[cpu.index] = task;
       this.enter(task, task.call ? 'call' : 'running', this.machine.time);
+    }
+  }
+
+  noticeWakeUps(): void {
+    const { sleepers } = this.state;
+    // Backwards, because one that has woken leaves the list.
+    for (let at = sleepers.length - 1; at >= 0; at--) {
+      if (this.kernel?.table.state(sleepers[at].proc) !== 'sleeping')
+        this.enter(sleepers[at], 'ready', this.machine.time);
     }
   }
 
@@ -200,7 +205,8 @@ export class TaskTracker {
     if (known && !this.state.zombies.has(known)) this.collect(known, null);
 
     const parent = table && this.state.tasks.get(table.parent(proc));
-    const call = parent?.call?.signature.makesProcess ? parent.call : parent?.lastCall;
+    const last = parent?.lastCall.name ? parent.lastCall : null;
+    const call = parent?.call?.signature.makesProcess ? parent.call : last;
     const sharesMemory = !!parent && table.space(parent.proc) === table.space(proc);
     const nameStamp = table?.nameStamp(proc) ?? 0;
     const task: Task = {
@@ -212,7 +218,7 @@ export class TaskTracker {
       waitsOn: null,
       birth: { parent: parent?.pid ?? null, call: call?.name ?? 'fork', sharesMemory },
       call: null,
-      lastCall: null,
+      lastCall: { name: '', time: NaN },
       killer: null,
       fault: null,
       heir: null,

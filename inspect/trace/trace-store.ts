@@ -4,18 +4,9 @@ import type { CallTable } from '../calls/call-table';
 import { addressIn, addressText, type CapturedCall, type Result } from '../calls/call-wording';
 import type { UserMemory } from '../kernel/user-memory';
 import type { CallArgument, CallRow, EventRow, FoldRow } from '../types';
-import { displayText, joinFold, lineOf, splitCall } from './call-text';
-import {
-  Chunk,
-  CHUNK_ROWS,
-  KINDS,
-  Outcome,
-  rowLayout,
-  type RowLayout,
-  type CallEntry,
-  type EventEntry,
-  type RegisterSource,
-} from './chunk';
+import { displayText, joinFold, lineOf, splitCall, type ArgumentText } from './call-text';
+import { Chunk, CHUNK_ROWS, KINDS, Outcome, type CallEntry, type EventEntry } from './chunk';
+import { stateLayout, type RegisterSource, type StateLayout } from './entry-states';
 import { ProcessLanes } from './lanes';
 import { PendingTexts } from './pending-texts';
 import { OverflowFile } from './trace-files';
@@ -56,7 +47,7 @@ export class TraceStore {
   /** Rows before this id were let go. */
   dropped = 0;
   private changes = 0;
-  private readonly layout: RowLayout;
+  private readonly layout: StateLayout;
   private readonly pendingTexts: PendingTexts;
   private readonly overflow: OverflowFile | null;
 
@@ -67,7 +58,7 @@ export class TraceStore {
     private readonly rowLimit = DEFAULT_ROW_LIMIT,
     keepWhole = false,
   ) {
-    this.layout = rowLayout(arch, calls !== null);
+    this.layout = stateLayout(arch, calls !== null);
     this.last = new Chunk(0, this.layout);
     this.chunks = [this.last];
     this.pendingTexts = new PendingTexts(calls);
@@ -152,6 +143,7 @@ export class TraceStore {
     if (kind !== 'call') {
       return { kind: 'event', id, pid, program, cpu, start, text, event: kind, value: result };
     }
+    const parts = splitCall(line);
     let state: CallRow['state'] = returned ? 'returned' : 'never-returned';
     if (outcome === Outcome.open) state = this.lanes.isAsleepIn(pid, id) ? 'waiting' : 'running';
     return {
@@ -165,10 +157,11 @@ export class TraceStore {
       seq: columns.seq[row],
       number: columns.number[row],
       name: labels.get(columns.name[row]),
-      args: this.argumentsOf(chunk, row, line),
+      args: this.argumentsOf(chunk, row, parts.args),
       state,
       result,
       ...(exact !== null && this.arch.wordSize > 4 && { exactResult: String(exact) }),
+      ...(typeof exact === 'bigint' && { resultText: parts.result }),
       end: returned ? columns.end[row] : null,
       endCpu: returned ? columns.endCpu[row] : null,
       failed: outcome === Outcome.failed,
@@ -224,9 +217,9 @@ export class TraceStore {
     this.overflow?.discard('the machine has been closed');
   }
 
-  private argumentsOf(chunk: Chunk, row: number, line: string): CallArgument[] {
-    const [words, highWords] = [chunk.words(row), chunk.highWords(row)];
-    return splitCall(line).args.map(({ name, text }, i) => {
+  private argumentsOf(chunk: Chunk, row: number, texts: ArgumentText[]): CallArgument[] {
+    const { words, highWords } = chunk.callWords(row);
+    return texts.map(({ name, text }, i) => {
       if (i + 1 >= words.length) return { name, raw: null, text };
       const [low, high] = [words[i + 1], highWords[i + 1]];
       const raw = addressIn(low, chunk.columns.wideArguments[row] & (1 << i) ? high : 0);

@@ -34,7 +34,8 @@ export interface Task {
   /** How it was made, until its first return to user code has been recorded. */
   birth: Birth | null;
   call: OpenCall | null;
-  lastCall: { name: string; time: number } | null;
+  /** Its name is empty until a call has returned. */
+  lastCall: { name: string; time: number };
   /** The pid of whoever called `kill` on it. */
   killer: number | null;
   /** The fault that the kernel is handling for it. */

@@ -65,11 +65,14 @@ export class Tracer implements Observer {
   }
 
   trapReturn(cpu: CpuView): void {
-    if (cpu.mode !== 'user') return;
     const { tasks } = this;
     const { state } = tasks;
-    const { time } = this.machine;
     const { kernel, syscalls } = this.build.arch;
+    const { mode } = cpu;
+    if (kernel.switchesRarely && (mode !== 'user' || mayHaveWoken(state.onCpu[cpu.index]?.call)))
+      tasks.noticeWakeUps();
+    if (mode !== 'user') return;
+    const { time } = this.machine;
     const threadKey = (state.threadKeys[cpu.index] = kernel.threadKey(
       cpu,
       this.machine,
@@ -189,4 +192,9 @@ export class Tracer implements Observer {
     // One that has just been woken, or has been kept from running, is old but not blocked.
     return state !== 'runnable' && !slept && this.machine.time - time > BLOCKED_AFTER;
   }
+}
+
+/** Whether a trap from user code is worth a look at the sleepers. With no call, it was an interrupt or a fault. */
+function mayHaveWoken(call: OpenCall | null | undefined): boolean {
+  return !call?.signature.isPlain || call.file?.kind === 'pipe';
 }

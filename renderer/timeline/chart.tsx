@@ -3,7 +3,7 @@ import type { LaneState, Timeline, TimelineArrow, TimelineLane } from '../../ins
 import type { Range } from './range';
 
 export const LANE_HEIGHT = 34;
-export const LABEL_WIDTH = 84;
+export const LABEL_WIDTH = 100;
 const BAR_HEIGHT = 16;
 /** About the width of a letter in a span's label. */
 const LETTER_WIDTH = 6.2;
@@ -46,6 +46,7 @@ export const Chart = memo(function Chart({
           <div
             key={pid}
             className="timeline-label mono truncate"
+            title={`${pid} ${program}`}
             style={{ lineHeight: `${LANE_HEIGHT}px` }}
           >
             <span className="muted">{pid}</span> {program}

@@ -90,7 +90,7 @@ function FoldCells({ text, count, expanded }: FoldRow) {
   );
 }
 
-function CallCells({ name, args, state, result, exactResult, failed, inFold }: Call) {
+function CallCells({ name, args, state, result, resultText, failed, inFold }: Call) {
   const resultClass = failed ? 'severity-error' : `trace-${state}`;
   return (
     <>
@@ -104,7 +104,7 @@ function CallCells({ name, args, state, result, exactResult, failed, inFold }: C
         ))}
         )
       </span>
-      <span className={resultClass}>{exactResult ?? result ?? NO_RESULT[state]}</span>
+      <span className={resultClass}>{resultText ?? result ?? NO_RESULT[state]}</span>
     </>
   );
 }

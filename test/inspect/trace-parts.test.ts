@@ -4,11 +4,12 @@ import type { Cpu } from '../../emulator/x86/cpu/cpu';
 import { x86 } from '../../inspect/arch/x86';
 import { NO_HIGH_WORDS } from '../../inspect/calls/call-wording';
 import { copyOfDisk } from '../../inspect/loaded-build';
-import { Chunk, rowLayout } from '../../inspect/trace/chunk';
+import { Chunk } from '../../inspect/trace/chunk';
+import { stateLayout } from '../../inspect/trace/entry-states';
 import { Marks } from '../../inspect/trace/marks';
 import { registersOf } from '../emulator/support/registers';
 
-const layout = rowLayout(x86, true);
+const layout = stateLayout(x86, true);
 
 test('a chunk keeps its words, also once a later chunk has its memory', () => {
   const entry = {
@@ -32,8 +33,11 @@ test('a chunk keeps its words, also once a later chunk has its memory', () => {
   first.pack();
   const second = new Chunk(1, layout);
   second.addCall({ ...entry, words: [8] }, null, null);
-  expect([first.register(0, x86.registers.pc), first.words(0)]).toEqual([0xffffffffn, [-7]]);
-  expect([second.register(0, x86.registers.pc), second.words(0)]).toEqual([0n, [8]]);
+  expect([first.register(0, x86.registers.pc), first.callWords(0).words]).toEqual([
+    0xffffffffn,
+    [-7],
+  ]);
+  expect([second.register(0, x86.registers.pc), second.callWords(0).words]).toEqual([0n, [8]]);
 });
 
 test('a chunk reads each register back under its own name', () => {

@@ -28,7 +28,7 @@ const HABITS = {
     // It goes to the register that main takes argc from.
     execResult: 2,
     fault: [
-      'store page fault (scause 15) writing 0x7000000 at sepc ADDRESS',
+      'store page fault (scause 15) on stval 0x7000000 at sepc ADDRESS',
       'killed after a store page fault',
     ],
     folders: ['kernel/', 'user/'],
@@ -131,11 +131,11 @@ describe.each(
 describe.each(ARCHITECTURES)('%s', (arch) => {
   it('follows a call that blocks on one CPU and returns on another', async () => {
     const { session } = await boot({ arch, cpus: 2 });
-    // A RISC-V CPU with nothing to run sleeps, so it takes a busy one to push a sleeper over to it.
-    if (arch === 'riscv') await run(session, 'probe spin &');
-    await run(session, 'probe naps 2 | probe naps 2 | probe naps 2');
+    // A RISC-V CPU with nothing to run sleeps, so it takes busy ones to pass a sleeper round.
+    if (arch === 'riscv') await run(session, 'probe spin &', 'probe spin &');
+    await run(session, 'probe naps 10 | probe naps 10 | probe naps 10');
     const naps = callsOf(session.trace, { calls: ['sleep'] });
-    expect(naps.map(({ text }) => text)).toEqual(Array(6).fill('sleep(ticks=1) = 0'));
+    expect(naps.map(({ text }) => text)).toEqual(Array(30).fill('sleep(ticks=1) = 0'));
     expect(naps.some(({ cpu, endCpu }) => cpu !== endCpu)).toBe(true);
   });
 
@@ -170,7 +170,7 @@ describe.each(ARCHITECTURES)('%s', (arch) => {
       location: { file: `${kernel}proc.c` },
     });
 
-    const [fault] = allRows(session.trace, { text: 'writing 0x7000000' });
+    const [fault] = allRows(session.trace, { text: ' 0x7000000 at ' });
     expect(session.trace.details(fault.id)?.caller?.location).toEqual({
       file: `${user}probe.c`,
       line: lineOf('probe.c', '// faults'),
@@ -313,6 +313,38 @@ describe('on RISC-V', () => {
     expect(stack.map(({ address }) => address - Number(frame.sp))).toEqual([0, 8, 16, 24, 32, 40]);
   });
 
+  it('sees a wake-up as it happens, though nothing switches for a while', async () => {
+    const { session } = await boot({ arch: 'riscv' });
+    await run(session, 'probe wake');
+    const [write] = callsOf(session.trace, { pids: [3], calls: ['write'] });
+    const [read] = callsOf(session.trace, { pids: [4], calls: ['read'] });
+    expect(session.trace.details(read.id)?.sleeps).toMatchObject([{ end: write.end }]);
+  });
+
+  it('keeps the rows of a loop apart, though they share what is the same', async () => {
+    const { session } = await boot({ arch: 'riscv' });
+    await run(session, 'probe poll');
+    // A search puts every row into words.
+    const polls = callsOf(session.trace, { text: 'uptime(' });
+    expect(polls.map(({ text }) => text)).toEqual(
+      polls.map(({ result }) => `uptime() = ${result}`),
+    );
+    expect(new Set(polls.map(({ result }) => result))).toEqual(new Set([0, 1]));
+    expect(session.trace.details(polls[polls.length >> 1].id)?.caller?.location?.file).toBe(
+      'user/machine.h',
+    );
+  });
+
+  it('shows the addresses in a process in hexadecimal', async () => {
+    const { session } = await boot({ arch: 'riscv' });
+    await run(session);
+    const fields = Object.fromEntries(
+      session.processes()[0].fields.map(({ name, text }) => [name, text]),
+    );
+    expect(fields).toMatchObject({ kstack: '0x3fffffd000', sz: expect.stringMatching(/^\d+$/) });
+    expect(fields.context).toMatch(/^\{ra = 0x8\w{7}, sp = 0x3fffffd\w{3}, /);
+  });
+
   it('shows 64-bit values exactly, and of an int only its half', async () => {
     const { session } = await boot({ arch: 'riscv' });
     await run(session, 'probe wide');
@@ -349,6 +381,7 @@ describe('on RISC-V', () => {
       ['274877894656', false],
       ['18446744073709551614', false],
     ]);
+    expect(results.at(-1)?.resultText).toBe('0xfffffffffffffffe');
     expect(callsOf(trace, { text: 'fe) 18446744073709551614' })).toEqual(results.slice(-1));
   });
 
@@ -358,7 +391,7 @@ describe('on RISC-V', () => {
     expect(story(session, 3).slice(2)).toEqual([
       'write(fd=4<pipe 1 write>, buf="\\0\\0\\0", n=3) = 3',
       'read(fd=3<pipe 1 read>, buf="\\0\\0\\0", n=3) = 3',
-      expect.stringMatching(/^store page fault .* writing 0x\w+fff at /),
+      expect.stringMatching(/^store page fault .* 0x\w+fff at /),
       'write(fd=4<pipe 1 write>, buf="x\\0", n=2) = 2',
       'read(fd=9<not open>, buf=ADDRESS, n=1) = -1',
       'write(fd=4<pipe 1 write>, buf=ADDRESS<bad address>, n=1) = -1',

@@ -34,6 +34,7 @@ export const kernel: KernelHabits = {
   isIdentityMapped: true,
   mapsLazily: true,
   tick: 100e6,
+  switchesRarely: true,
   afterMain: null,
   // The oldest trees call the trap frame `tf`.
   procFields: new Set(

@@ -20,6 +20,7 @@ export const kernel: KernelHabits = {
   isIdentityMapped: false,
   mapsLazily: false,
   tick: 10e6,
+  switchesRarely: false,
   afterMain: 0xffffffff,
   procFields: new Set(
     'sz pgdir kstack state pid parent tf context chan killed ofile cwd name'.split(' '),
