@@ -3,6 +3,7 @@ import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SyntaxChecker } from '../../toolchain/check-syntax/syntax-checker';
+import type { BuildProducts } from '../../toolchain/types';
 import { cliPath } from '../support/cli';
 import { tempFolder } from '../support/folders';
 import { built, copyOf } from '../support/starter';
@@ -10,17 +11,23 @@ import type { Options } from './emulators';
 import { Guest } from './guest';
 import { qemuCommand } from './peers';
 import { median, printTable, seconds } from './report';
+import { layoutOf } from './trees';
 
 /** Between the answer of a check and a press of Build and run. */
 const PAUSE_MILLISECONDS = 500;
 
 function make(tree: string) {
-  execFileSync('make', ['-j2', 'xv6.img', 'fs.img'], { cwd: tree, stdio: 'ignore' });
+  execFileSync('make', ['-j2', ...layoutOf(tree).images], { cwd: tree, stdio: 'ignore' });
 }
 
-async function makeAndBoot(tree: string) {
+/** `products` are ours, and say where make puts its own. */
+async function makeAndBoot(tree: string, products: BuildProducts) {
   make(tree);
-  const guest = new Guest(qemuCommand([path.join(tree, 'xv6.img'), path.join(tree, 'fs.img')], 2));
+  const moved = (file: string) => path.join(tree, path.relative(products.buildFolder, file));
+  const disks = products.disks.map((file) => file && moved(file));
+  const guest = new Guest(
+    qemuCommand({ ...products, disks, kernel: moved(products.kernel) }, products.cpus),
+  );
   await guest.prompt();
   await guest.stop();
 }
@@ -52,7 +59,8 @@ export async function compareBuilds({ tree, rounds }: Options) {
   }
   const warm = copyOf(tree);
   const checker = new SyntaxChecker(warm);
-  await built(warm);
+  const products = await built(warm);
+  const { kernel, user } = layoutOf(tree);
 
   for (let round = 0; round < rounds; round++) {
     const copy = copyWithoutWerror(tree);
@@ -62,7 +70,7 @@ export async function compareBuilds({ tree, rounds }: Options) {
     );
     await measure('From clean, make -j2 with gcc', () => make(copy));
 
-    for (const file of ['proc.c', 'ls.c']) {
+    for (const file of [`${kernel}proc.c`, `${user}ls.c`]) {
       edit(warm, file);
       await measure(`${file} edited, xv6 Lab`, () => built(warm));
       edit(warm, file);
@@ -72,8 +80,8 @@ export async function compareBuilds({ tree, rounds }: Options) {
       edit(copy, file);
       await measure(`${file} edited, make`, () => make(copy));
     }
-    edit(copy, 'proc.c');
-    await measure('One edit to a new prompt, make and QEMU', () => makeAndBoot(copy));
+    edit(copy, `${kernel}proc.c`);
+    await measure('One edit to a new prompt, make and QEMU', () => makeAndBoot(copy, products));
   }
   printTable(
     `Builds, median of ${rounds}`,

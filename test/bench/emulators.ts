@@ -3,15 +3,21 @@ import { built, copyOf } from '../support/starter';
 import { Guest } from './guest';
 import { qemuCommand, v86Command, xv6LabCommand } from './peers';
 import { median, printTable, seconds } from './report';
-import { builtWithWorkloads } from './trees';
+import { builtWithWorkloads, layoutOf } from './trees';
 
-const WORKLOADS = [
-  { work: 'Start to prompt', cpus: 1 },
-  { work: 'CPU-bound mix', cpus: 1, command: 'cpumix', proof: /checksum \w+/ },
-  { work: 'fork, pipe and file mix', cpus: 1, command: 'osmix', proof: /checksum \w+/ },
-  { work: 'usertests', cpus: 1, command: 'usertests', proof: /ALL TESTS PASSED/ },
-  { work: 'usertests, 2 CPUs', cpus: 2, command: 'usertests', proof: /ALL TESTS PASSED/ },
-];
+function workloads(usertests: string, several: number) {
+  const proof = /ALL TESTS PASSED/;
+  return [
+    { work: 'Start to prompt', cpus: 1 },
+    { work: 'CPU-bound mix', cpus: 1, command: 'cpumix', proof: /checksum \w+/ },
+    { work: 'fork, pipe and file mix', cpus: 1, command: 'osmix', proof: /checksum \w+/ },
+    { work: usertests, cpus: 1, command: usertests, proof },
+    { work: `${usertests}, ${several} CPUs`, cpus: several, command: usertests, proof },
+  ];
+}
+
+/** What each machine's Makefiles ask for. */
+const SEVERAL_CPUS = { x86: 2, riscv: 3 };
 const IDLE_SECONDS = 10;
 
 export interface Options {
@@ -23,7 +29,10 @@ export interface Options {
 }
 
 /** A fresh process each time, so that every figure includes warming up. */
-async function measure(commandLine: string[], { command, proof }: (typeof WORKLOADS)[number]) {
+async function measure(
+  commandLine: string[],
+  { command, proof }: ReturnType<typeof workloads>[number],
+) {
   const start = performance.now();
   const guest = new Guest(commandLine);
   try {
@@ -48,12 +57,13 @@ async function measure(commandLine: string[], { command, proof }: (typeof WORKLO
 export async function compareEmulators({ tree, rounds, only, alone }: Options) {
   const products = await builtWithWorkloads(tree);
   const rows = [];
-  for (const workload of WORKLOADS.filter(({ work }) => only.test(work))) {
+  const all = workloads(layoutOf(tree).usertests, SEVERAL_CPUS[products.architecture]);
+  for (const workload of all.filter(({ work }) => only.test(work))) {
     const { work, cpus } = workload;
     const peers = Object.entries({
       ours: xv6LabCommand(products, cpus),
-      qemu: !alone && qemuCommand(products.disks, cpus),
-      v86: !alone && cpus === 1 && v86Command(products),
+      qemu: !alone && qemuCommand(products, cpus),
+      v86: !alone && cpus === 1 && products.architecture === 'x86' && v86Command(products),
     });
     const runs = [];
     for (let round = 0; round < rounds; round++) {
@@ -83,9 +93,10 @@ export async function compareEmulators({ tree, rounds, only, alone }: Options) {
 
 export async function compareIdling({ tree, alone }: Options) {
   const products = await built(copyOf(tree));
+  const cpus = SEVERAL_CPUS[products.architecture];
   const peers = {
-    'xv6 Lab': xv6LabCommand(products, 2, 'real-time'),
-    QEMU: qemuCommand(products.disks, 2),
+    'xv6 Lab': xv6LabCommand(products, cpus, 'real-time'),
+    QEMU: qemuCommand(products, cpus),
   };
   const rows = [];
   for (const [name, commandLine] of Object.entries(peers).slice(0, alone ? 1 : 2)) {
@@ -101,5 +112,5 @@ export async function compareIdling({ tree, alone }: Options) {
     });
     await guest.stop();
   }
-  printTable(`Idle at the prompt on 2 CPUs, over ${IDLE_SECONDS} s`, rows);
+  printTable(`Idle at the prompt on ${cpus} CPUs, over ${IDLE_SECONDS} s`, rows);
 }

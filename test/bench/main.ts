@@ -1,4 +1,4 @@
-/** `npm run bench -- [PART]... [--rounds N] [--tree DIR] [--only PATTERN] [--alone]`; see docs/performance.md. */
+/** `npm run bench -- [PART]... [--rounds N] [--arch riscv | --tree DIR] [--only PATTERN] [--alone]`; see docs/performance.md. */
 import { execFileSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import setUp from '../support/global-setup';
@@ -41,6 +41,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     rounds: { type: 'string', default: '3' },
+    arch: { type: 'string', default: 'x86' },
     tree: { type: 'string' },
     only: { type: 'string', default: '' },
     alone: { type: 'boolean', default: false },
@@ -52,7 +53,7 @@ if (unknown)
 
 const cleanUp = setUp();
 try {
-  const tree = values.tree ?? starterCopy();
+  const tree = values.tree ?? starterCopy({}, values.arch);
   const options = { ...values, tree, rounds: Number(values.rounds), only: new RegExp(values.only) };
   for (const part of positionals.length > 0 ? positionals : Object.keys(PARTS))
     await PARTS[part](options);

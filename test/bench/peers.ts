@@ -27,15 +27,27 @@ export function xv6LabCommand(products: BuildProducts, cpus: number, mode = 'scr
   return [process.execPath, bundled('run-xv6lab'), JSON.stringify(products), String(cpus), mode];
 }
 
-export function qemuCommand(disks: (string | null)[], cpus: number) {
-  const drives = disks.flatMap((file, index) =>
-    file ? ['-drive', `file=${file},index=${index},media=disk,format=raw,snapshot=on`] : [],
-  );
-  const machine = ['-smp', `${cpus},sockets=${cpus}`, '-m', '512', '-nic', 'none'];
-  return ['qemu-system-i386', '-display', 'none', '-serial', 'stdio', ...machine, ...drives];
+export function qemuCommand(products: BuildProducts, cpus: number) {
+  const { architecture, disks, kernel, legacyVirtio, memoryMegabytes } = products;
+  const common = `-display none -serial stdio -nic none -m ${memoryMegabytes}`.split(' ');
+  const drives = (options: (index: number) => string[]) =>
+    disks.flatMap((file, index) => {
+      const [how, ...more] = options(index);
+      return file ? ['-drive', `file=${file},format=raw,snapshot=on,${how}`, ...more] : [];
+    });
+  if (architecture === 'x86') {
+    const ide = drives((index) => [`index=${index},media=disk`]);
+    return ['qemu-system-i386', ...common, '-smp', `${cpus},sockets=${cpus}`, ...ide];
+  }
+  const virtio = drives((index) => [
+    `if=none,id=x${index}`,
+    ...['-device', `virtio-blk-device,drive=x${index},bus=virtio-mmio-bus.${index}`],
+  ]);
+  const machine = `-machine virt -bios none -smp ${cpus} -global virtio-mmio.force-legacy=${legacyVirtio}`;
+  return ['qemu-system-riscv64', ...common, ...machine.split(' '), '-kernel', kernel, ...virtio];
 }
 
-/** v86 has one CPU. */
+/** v86 is a PC with one CPU. */
 export function v86Command({ disks }: BuildProducts) {
   const wasm = shippedPath('node_modules', 'v86', 'build', 'v86.wasm');
   return [

@@ -31,7 +31,7 @@ function stopTracing(session: MachineSession) {
 
 /** The emulator alone. Its first input arrives at the given guest time. */
 async function bare(build: LoadedBuild, cpus: number, inputTime: number) {
-  const machine = createMachine({ ...build, cpus });
+  const machine = createMachine({ ...build, architecture: build.arch.name, cpus });
   let output = '';
   machine.observe({ serialOutput: (byte) => (output += String.fromCharCode(byte)) });
   const runToPrompt = () => {

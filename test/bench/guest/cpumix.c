@@ -1,7 +1,6 @@
 // CPU-bound work with no system calls: sorting, hashing, recursion, a sieve and a matrix product.
 // It prints a checksum, which must be the same on every emulator.
-#include "types.h"
-#include "user.h"
+#include "either.h"
 
 enum { ITEMS = 100000, SLOTS = 1 << 16, SIDE = 96, SIEVE = 400000, ROUNDS = 24 };
 
@@ -107,6 +106,6 @@ int main(void)
       sum += hash((uchar *)(items + i), (ITEMS - i) * sizeof *items);
     sum += fibonacci(29 + round % 3) + primes(composite);
   }
-  printf(1, "checksum %x\n", sum);
-  exit();
+  say("checksum %x\n", sum);
+  leave();
 }

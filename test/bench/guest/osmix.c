@@ -1,8 +1,6 @@
 // Kernel-bound work: processes, pipes and files.
 // It prints a checksum, which must be the same on every emulator.
-#include "types.h"
-#include "fcntl.h"
-#include "user.h"
+#include "either.h"
 
 enum { FORKS = 200, EXECS = 50, MESSAGES = 10000, STREAM_BLOCKS = 4000, FILES = 40, FILE_BLOCKS = 16 };
 
@@ -16,9 +14,9 @@ static uint processes(void)
       char *argv[] = {"osmix", "child", 0};
       if (i < EXECS)
         exec(argv[0], argv);
-      exit();
+      leave();
     }
-    ended += wait() > 0;
+    ended += reap() > 0;
   }
   return ended;
 }
@@ -38,7 +36,7 @@ static uint pipes(void)
     }
     for (int i = 0; i < STREAM_BLOCKS; i++)
       write(back[1], block, sizeof block);
-    exit();
+    leave();
   }
   close(back[1]);
   for (int i = 0; i < MESSAGES; i++) {
@@ -48,7 +46,7 @@ static uint pipes(void)
   uint total = (uchar)byte;
   for (int got; (got = read(back[0], block, sizeof block)) > 0;)
     total += got;
-  wait();
+  reap();
   return total;
 }
 
@@ -76,7 +74,7 @@ int main(int argc, char **argv)
     uint sum = processes();
     sum += pipes();
     sum += files();
-    printf(1, "checksum %x from %s\n", sum, argv[0]);
+    say("checksum %x from %s\n", sum, argv[0]);
   }
-  exit();
+  leave();
 }
