@@ -46,8 +46,8 @@ function textsIn(folder: string, prefix = ''): File[] {
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry): File[] => {
     const source = path.join(folder, entry.name);
     if (entry.isDirectory()) return textsIn(source, `${prefix}${entry.name}/`);
-    // npm renames each .gitignore in a package that it installs.
-    const name = entry.name === '.npmignore' ? '.gitignore' : entry.name;
+    // Stored without its dot, since npm leaves a .gitignore out of a package.
+    const name = entry.name === 'gitignore' ? '.gitignore' : entry.name;
     return [[prefix + name, readFileSync(source, 'utf8')]];
   });
 }
