@@ -12,6 +12,9 @@ import type { Halt } from '../types';
 const PANIC_PATIENCE = 50e6;
 const PANIC_SILENCE = 1e6;
 
+const DEVICE_ADVICE =
+  'A device takes physical addresses. A buffer on a kernel stack, or in a program, is not at the address that the code sees.';
+
 /** Notices that a machine has stopped for good, and explains why. */
 export class Halts {
   /** The first call of `panic`, or else a trap handler that only faults, and when that was. */
@@ -79,7 +82,7 @@ export class Halts {
         return this.haltOn(stop.cpu, stop.reason, `The kernel reset the machine: ${asked}.`);
       }
       case 'device-failed':
-        return this.haltOn(stop.cpu, stop.reason, `${stop.message}.`);
+        return { ...this.haltOn(stop.cpu, stop.reason, `${stop.message}.`), advice: DEVICE_ADVICE };
       case 'unimplemented':
         return this.haltOn(stop.cpu, stop.reason, `Unimplemented instruction: ${stop.message}.`);
       default:

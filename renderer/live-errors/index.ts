@@ -5,7 +5,7 @@ import { activeFile, getDocument, latestRevision, onTextChange, unsavedTexts } f
 import { filesToCheck, setCheckedProblems } from '../problems';
 
 const PAUSE_MILLISECONDS = 500;
-const COMPILED = /\.[chs]$/i;
+const COMPILED = /\.([chs]|pl)$/i;
 /** A change to one of these may mend any file. */
 const SHARED = /\.(h|mk)$|makefile$/i;
 

@@ -93,3 +93,16 @@ test('a check gives way to the next, and to Cancel', async () => {
   await checker.cancel();
   expect(await third).toBeNull();
 });
+
+test('a Perl script that the Makefile names is checked too', async () => {
+  const Makefile = `${TREE.Makefile}usys.S: usys.pl\n`;
+  const checker = new SyntaxChecker(
+    tempFolder({ ...TREE, Makefile, 'usys.pl': '', 'other.pl': '}' }),
+  );
+  const unsaved = { 'usys.pl': 'entry("a");\r\nentry("b")\r\nentry("c");\r\n' };
+  expect(await checker.check({ file: 'usys.pl', unsaved })).toMatchObject([
+    { file: 'usys.pl', line: 2 },
+  ]);
+  expect(await checker.check({ file: 'usys.pl' })).toEqual([]);
+  expect(await checker.check({ file: 'other.pl' })).toEqual([]);
+});

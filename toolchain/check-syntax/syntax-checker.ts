@@ -10,6 +10,7 @@ import { gcc } from '../commands/gcc';
 import { Compiler } from '../compiler/compile';
 import { BuildContext, localName, type BuildPlaces } from '../context/build-context';
 import { ObjectCache } from '../llvm/cache';
+import { checkPerlSyntax } from '../perl';
 import { MEGABYTE } from '../sandbox/limits';
 import { problemAt, problemFor } from '../sandbox/problems';
 import { Sandbox, TREE_ROOT } from '../sandbox/sandbox';
@@ -26,7 +27,7 @@ import { commandFor, recordCommands, type CompileCommand, type Recording } from 
 type UnsavedTexts = Readonly<Record<string, string>>;
 
 export interface SyntaxCheck {
-  /** A C file, a header or an assembly file, relative to the tree. */
+  /** A C file, a header, an assembly file or a Perl script, relative to the tree. */
   file: string;
   /** The editor's text, by file, in place of what is on disk. */
   unsaved?: UnsavedTexts;
@@ -83,6 +84,14 @@ export class SyntaxChecker {
     const { file, unsaved = {}, variables = {}, debug = false } = request;
     const places = placesFor(this.tree);
     const staged = stageWithUnsaved(this.tree, places, unsaved);
+    if (file.endsWith('.pl')) {
+      // A tree has scripts that no build runs, and those may use all of Perl.
+      const name = path.posix.basename(file);
+      const isRun = [...staged.texts].some(
+        ([other, text]) => isMakefile(other) && text.includes(name),
+      );
+      return { problems: isRun ? checkPerlSyntax(file, staged.texts.get(file) ?? '') : [] };
+    }
     // No build has a use for the results of checks, so they stay out of the builds' cache.
     const cache = new ObjectCache(path.join(places.records, 'cache'), 4 * MEGABYTE);
     const context = new BuildContext(targetFor(staged), places, staged, false, cache);

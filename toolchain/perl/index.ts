@@ -5,13 +5,14 @@
 import { readInput, treeName } from '../context/build-context';
 import { readSector } from '../context/products';
 import { withPlace } from '../make/errors';
-import { Refusal } from '../sandbox/problems';
+import { problemAt, Refusal } from '../sandbox/problems';
 import { statOf, type Sandbox } from '../sandbox/sandbox';
-import { checkTextLength } from '../shell/budget';
+import { Budget, checkTextLength } from '../shell/budget';
 import { toBuffer } from '../shell/streams';
 import { ToolError, type Invocation } from '../shell/tool';
 import { asBytes } from '../shell/utilities/call';
 import { cleanText } from '../staging/text';
+import type { Problem } from '../types';
 import { fromBytes } from './files';
 import { parseScript } from './parse-statements';
 import { fill } from './places';
@@ -68,6 +69,17 @@ function readCommandLine(call: Invocation): Request {
   const name = args.shift() ?? '-';
   if (name === '-') return { switches, name: null, source: toBuffer(call.stdin), args };
   return { switches, name, source: readInput(call, name), args };
+}
+
+/** What `perl -c` finds in a script's text, for errors as you type. */
+export function checkPerlSyntax(file: string, text: string): Problem[] {
+  try {
+    parseScript(asBytes(text), new Script(new Budget()));
+    return [];
+  } catch (error) {
+    if (!(error instanceof PerlError)) throw error;
+    return [problemAt('error', fromBytes(error.message), { file, line: error.line })];
+  }
 }
 
 /** As `./usys.pl`. */
