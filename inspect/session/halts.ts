@@ -96,7 +96,9 @@ export class Halts {
   }
 
   private haltOn(cpu: number, reason: Halt['reason'], message: string): Halt {
-    const backtrace = backtraceOf(this.stackOn(this.guest.machine.cpus[cpu]));
+    // The store that a device could not act on has been made, so the pc is just past it.
+    const frames = this.stackOn(this.guest.machine.cpus[cpu], reason === 'device-failed');
+    const backtrace = backtraceOf(frames);
     return {
       ...plainHalt(reason, message),
       location: blame(this.guest.arch, backtrace),
@@ -104,9 +106,9 @@ export class Halts {
     };
   }
 
-  private stackOn(cpu: CpuView): Frame[] {
+  private stackOn(cpu: CpuView, afterCall = false): Frame[] {
     const program = this.tracer.state.onCpu[cpu.index]?.program ?? null;
-    return stackOf(this.guest, contextOfCpu(this.guest, cpu), program);
+    return stackOf(this.guest, { ...contextOfCpu(this.guest, cpu), afterCall }, program);
   }
 }
 

@@ -29,11 +29,8 @@ export const listings: Feature = {
   tabKinds: [listingTab],
 };
 
-/** Addresses that a run has printed are those of the last build, so one that is there is kept. */
-const hasBuild = async () => useBuild.getState().status === 'built' || saveAndBuild();
-
 async function openListing(): Promise<void> {
-  if (!(await hasBuild())) return;
+  if (!(await saveAndBuild())) return;
   const itemFor = (program: string): PickItem => ({
     label: `${program}.asm`,
     run: () => openTab({ kind: listingTab.kind, input: program, title: `${program}.asm` }),
@@ -45,7 +42,8 @@ async function openListing(): Promise<void> {
 }
 
 async function findAddresses(): Promise<void> {
-  if (!(await hasBuild())) return;
+  // Addresses that a run has printed are those of the last build, so one that is there is kept.
+  if (useBuild.getState().status !== 'built' && !(await saveAndBuild())) return;
   const { active } = useTabs.getState();
   const program = active?.kind === listingTab.kind ? active.input : 'kernel';
   const places = await promptForText({

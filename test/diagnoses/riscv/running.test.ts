@@ -53,6 +53,7 @@ describe('a kernel that dies', () => {
       'f',
       /panicked: kerneltrap\n.*stval 0x(ddddddddddddde1|101010101010105|d+e1) .*had been freed/,
     ],
+    ['disk', 'q', /disk cannot make sense.*\n.*physical addresses/],
     ['hoard', 'b', /kernel stack overflowed.* hoard\(\) alone takes 50\d\d bytes/],
     ['stack', 't', /one fault after another[^]*stack pointer, 0x60000000, points at no memory/],
     [
