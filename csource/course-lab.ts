@@ -2,6 +2,7 @@
  * MIT's trees hold the scaffolding of every lab of the course, and `LAB=util` in conf/lab.mk picks
  * one. Their Makefiles have `ifeq ($(LAB),util)` blocks, and define LAB_UTIL and SOL_UTIL for the code.
  */
+import { Conditionals } from './conditionals';
 import { assignmentsIn } from './makefile';
 import type { SourceText } from './source-text';
 import { languageOf, lex, liveTokens, type Span } from './tokens';
@@ -34,26 +35,19 @@ export class CourseLab {
 
   /** A makefile's text, with the blocks of the other labs turned to spaces. */
   ownPart(makefile: string): string {
-    // For each conditional that is open: whether this branch is out, and whether all later ones are.
-    const open: { isDead: boolean; isSettled: boolean }[] = [];
+    const conditionals = new Conditionals();
     return makefile.replace(/^.*$/gm, (line) => {
       const [, word, condition] = /^ *(endif\b|else\b|(?=ifn?(?:eq|def)\b))(.*)/.exec(line) ?? [];
-      if (word === 'endif') open.pop();
-      if (word === '') open.push({ isDead: false, isSettled: false });
-      const branch = open.at(-1);
-      if (branch && (word === '' || word === 'else')) {
-        const holds = this.holds(condition);
-        branch.isDead = branch.isSettled || holds === false;
-        branch.isSettled ||= holds === true;
-      }
-      return open.some(({ isDead }) => isDead) ? ' '.repeat(line.length) : line;
+      if (word !== undefined)
+        conditionals.step((word as 'else' | 'endif' | '') || 'if', this.holds(condition));
+      return conditionals.isDead ? ' '.repeat(line.length) : line;
     });
   }
 
-  /** Null if the condition is about something else. */
-  private holds(condition: string): boolean | null {
+  /** Undefined if the condition is about something else. */
+  private holds(condition: string): boolean | undefined {
     const [, not, labs] = LAB_TEST.exec(condition) ?? [];
-    if (this.name === null || labs === undefined) return null;
+    if (this.name === null || labs === undefined) return undefined;
     return labs.trim().split(/\s+/).includes(this.name) !== (not === 'n');
   }
 

@@ -1,4 +1,5 @@
 /** Splits C, assembly, linker scripts and usys.pl into tokens. Any text will do, however unfinished. */
+import { Conditionals } from './conditionals';
 
 export type Language = 'c' | 'assembly' | 'linker-script' | 'perl';
 
@@ -86,26 +87,17 @@ type IsDefined = (macro: string) => boolean | undefined;
  * condition may depend on the compiler's flags, so all its branches stay.
  */
 export function liveTokens(tokens: Token[], isDefined: IsDefined = () => undefined): Token[] {
-  // For each `#if` that is open: whether this branch is out, and whether all later ones are.
-  const open: { isDead: boolean; isSettled: boolean }[] = [];
+  const conditionals = new Conditionals();
   return tokens.filter(({ start, directive }, at) => {
     if (start === directive && /^(if(n?def)?|elif|else|endif)$/.test(tokens[at + 1]?.text)) {
       const words: string[] = [];
       while (tokens[++at]?.directive === start) words.push(tokens[at].text);
-      const [keyword = '', ...rest] = words;
-      if (keyword === 'endif') open.pop();
-      if (keyword.startsWith('if')) {
-        open.push({ isDead: false, isSettled: open.at(-1)?.isDead ?? false });
-      }
-      const branch = open.at(-1);
-      if (branch && keyword.match(/^(if|el)/)) {
-        const test = { ifdef: 'defined ', ifndef: '!defined ' }[keyword] ?? '';
-        const holds = truthOf(test + rest.join(' '), isDefined);
-        branch.isDead = branch.isSettled || holds === false;
-        branch.isSettled ||= holds === true;
-      }
+      const [word = '', ...rest] = words;
+      const test = { ifdef: 'defined ', ifndef: '!defined ' }[word] ?? '';
+      const keyword = word === 'endif' ? word : word.startsWith('if') ? 'if' : 'else';
+      if (word) conditionals.step(keyword, truthOf(test + rest.join(' '), isDefined));
     }
-    return !open.at(-1)?.isDead;
+    return !conditionals.isDead;
   });
 }
 
