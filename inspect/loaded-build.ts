@@ -60,7 +60,7 @@ export async function loadBuild(products: BuildProducts): Promise<LoadedBuild> {
   };
 }
 
-function segmentsOf({ segments, bytes }: ElfFile): Preloaded[] {
+export function segmentsOf({ segments, bytes }: ElfFile): Preloaded[] {
   return segments
     .filter(({ type, fileSize }) => type === LOADABLE && fileSize > 0)
     .map(({ physicalAddress, offset, fileSize }) => ({

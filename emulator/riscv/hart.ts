@@ -146,8 +146,8 @@ export class Hart implements CpuView, Schedulable {
   }
 
   saveRegisters(words: Int32Array, at: number): void {
-    const from = this.at >> 2;
-    for (let word = 0; word < SAVED_WORDS; word++) words[at + word] = this.words[from + word];
+    const [source, from] = [this.words, this.at >> 2];
+    for (let word = 0; word < SAVED_WORDS; word++) words[at + word] = source[from + word];
   }
 
   get halted(): boolean {

@@ -13,7 +13,7 @@ function work(xv6: Xv6) {
   xv6.toPrompt();
   for (const command of WORK) xv6.type(command);
   // A few timer ticks as well.
-  xv6.runTo(xv6.pc.time + 30e6);
+  xv6.runTo(xv6.machine.time + 30e6);
   return xv6.summary();
 }
 
@@ -24,7 +24,7 @@ test.each([1, 2, 5])('both engines make the very same run on %i CPUs', async (cp
   expect(work(compiled)).toEqual(reference);
   const inlined = new Xv6(products, { cpus, seed: cpus, tuning: { busyAfter: 0 } });
   expect(work(inlined)).toEqual(reference);
-  expect(compiled.pc.compiledInstructions).toBeGreaterThan(1000);
+  expect(compiled.machine.compiledInstructions).toBeGreaterThan(1000);
   expect(compiled.output).toMatch(/^\d+ \d+ \d+ README/m);
 });
 
@@ -61,12 +61,16 @@ test('cutting the run up, stopping it and taking snapshots change nothing', asyn
   const { products } = await builtStarter();
   const random = new Random(3);
   const disturbed: Xv6 = new Xv6(products, {}, () => {
-    if (random.below(200) === 0) disturbed.pc.snapshot();
+    if (random.below(200) === 0) disturbed.machine.snapshot();
     return 1 + random.below(1 << random.below(19));
   });
   const hits = { breakpoint: 0, watchpoint: 0 };
-  disturbed.pc.addBreakpoint({ address: 0, hit: () => ++hits.breakpoint > 0 });
-  disturbed.pc.addWatchpoint({ address: 0xb8000, length: 4000, hit: () => ++hits.watchpoint > 0 });
+  disturbed.machine.addBreakpoint({ address: 0, hit: () => ++hits.breakpoint > 0 });
+  disturbed.machine.addWatchpoint({
+    address: 0xb8000,
+    length: 4000,
+    hit: () => ++hits.watchpoint > 0,
+  });
   expect(work(disturbed)).toEqual(work(new Xv6(products)));
   expect(Math.min(hits.breakpoint, hits.watchpoint)).toBeGreaterThan(0);
 });
@@ -74,10 +78,10 @@ test('cutting the run up, stopping it and taking snapshots change nothing', asyn
 test('going back to a snapshot replays the logged input to the same end', async () => {
   const xv6 = new Xv6((await builtStarter()).products);
   xv6.runTo(1_234_567);
-  const snapshot = xv6.pc.snapshot();
+  const snapshot = xv6.machine.snapshot();
   [xv6.output, xv6.events] = ['', []];
   const first = work(xv6);
-  xv6.pc.restore(snapshot);
+  xv6.machine.restore(snapshot);
   [xv6.output, xv6.events] = ['', []];
   xv6.runTo(first.time);
   expect(xv6.summary()).toEqual(first);
@@ -86,8 +90,8 @@ test('going back to a snapshot replays the logged input to the same end', async 
 test('input after going back replaces what was typed at that very moment', async () => {
   const xv6 = new Xv6((await builtStarter()).products);
   xv6.toPrompt();
-  const snapshot = xv6.pc.snapshot();
+  const snapshot = xv6.machine.snapshot();
   xv6.type('echo first');
-  xv6.pc.restore(snapshot);
+  xv6.machine.restore(snapshot);
   expect(xv6.type('echo second')).toBe('echo second\nsecond\n$ ');
 });

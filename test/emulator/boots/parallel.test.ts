@@ -116,9 +116,9 @@ describe.each(ENGINES)('on the %s', (engine) => {
   test('four workers on four CPUs take under a third of the time that they take on one', () => {
     const [alone, together] = [1, 4].map((cpus) => {
       const xv6 = booted({ engine, cpus });
-      const { time } = xv6.pc;
+      const { time } = xv6.machine;
       xv6.type('try work 1500000');
-      return xv6.pc.time - time;
+      return xv6.machine.time - time;
     });
     expect(together).toBeLessThan(alone / 3);
   });

@@ -86,10 +86,10 @@ function treeWithExperiments() {
 
 function measure(xv6: Xv6, command: string) {
   xv6.toPrompt();
-  const { time, idleTime } = xv6.pc;
+  const { time, idleTime } = xv6.machine;
   const output = xv6.type(command);
-  const elapsed = xv6.pc.time - time;
-  return { output, elapsed, busy: elapsed - (xv6.pc.idleTime - idleTime) };
+  const elapsed = xv6.machine.time - time;
+  return { output, elapsed, busy: elapsed - (xv6.machine.idleTime - idleTime) };
 }
 
 let products: BuildProducts;
@@ -138,7 +138,7 @@ test('a scheduler that draws lots on every round is never parked, and still work
   editFile(path.join(tree, 'proc.c'), 'struct proc *next = pick_next(last);', `${draw}\n$&`);
   const xv6 = new Xv6(await built(tree));
   expect(measure(xv6, 'echo one two | wc').output).toMatch(/1 2 8/);
-  const { idleTime } = xv6.pc;
-  xv6.runTo(xv6.pc.time + 3 * TICK);
-  expect(xv6.pc.idleTime).toBe(idleTime);
+  const { idleTime } = xv6.machine;
+  xv6.runTo(xv6.machine.time + 3 * TICK);
+  expect(xv6.machine.idleTime).toBe(idleTime);
 });
