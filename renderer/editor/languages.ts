@@ -22,7 +22,8 @@ export function registerLanguages(): void {
     STRING,
     // A line of objdump's listing: the address, the instruction's bytes and its name.
     [/^(\s*[\da-f]+:\t[\da-f ]+\t)(\S+)/, ['comment', 'keyword']],
-    [/^\s*[\w.]+:|<[\w.+]+>:?/, 'function'],
+    [/^\s*[\w.]+:/, 'function'],
+    [/<[\w.+]+>/, 'function'],
     [/^\s*\.\w+/, 'type'],
     [/^\s+[a-z][\w.]*(?=\s|;|$)/, 'keyword'],
     [/[%\\]\w+/, 'variable'],
