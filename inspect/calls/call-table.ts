@@ -113,7 +113,7 @@ const FETCHED_ROLES = {
 } as const;
 const FETCH =
   /\barg(int|ptr|addr|str|fd)\s*\(\s*(\d)\s*,\s*(?:\([^()]*\)\s*)?(&\s*)?([A-Za-z_]\w*)?(\s*,)?/g;
-const ADDRESS_NAME = /addr|^va\d?$/;
+const ADDRESS_NAME = /addr|^va\d?$|stack$|ptr/;
 const LENGTH_NAME = /^(n|sz|max|count|n?bytes)$|len|size/i;
 
 /** The names of calls that make a process. */
@@ -246,7 +246,8 @@ function roleOf(
   if (pointers > 1 || isFunction) return 'address';
   if (fetch?.how === 'str') return 'string';
   if (base === 'char' || base === 'void') {
-    if (hasLength && !ADDRESS_NAME.test(name)) return isConst ? 'buffer' : 'buffer-out';
+    const isPlace = /addr/.test(name) || (fetch?.how === 'addr' && /^va\d?$/.test(name));
+    if (hasLength && !isPlace) return isConst ? 'buffer' : 'buffer-out';
     if (base === 'void') return 'address';
     return isConst ? 'string' : 'string-out';
   }

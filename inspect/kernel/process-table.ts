@@ -5,27 +5,10 @@ import type { KernelHabits } from '../arch/kernel-habits';
 import type { LoadedBuild } from '../loaded-build';
 import type { ProcState } from '../types';
 import type { Field, KernelMemory } from './kernel-memory';
-import {
-  arrayOf,
-  asField,
-  enumNames,
-  fieldOf,
-  membersOf,
-  pointerTo,
-  structName,
-  targetOf,
-} from './layout';
+import { arrayOf, asField, fieldOf, membersOf, pointerTo, structName, targetOf } from './layout';
+import { ProcessStates } from './process-states';
 
-const STATE_NAMES: [RegExp, ProcState][] = [
-  [/UNUSED|FREE/i, 'unused'],
-  [/SLEEP/i, 'sleeping'],
-  [/RUNNABLE|READY/i, 'runnable'],
-  [/RUNNING/i, 'running'],
-  [/ZOMBIE/i, 'zombie'],
-];
-const STOCK_STATES = ['UNUSED', 'EMBRYO', 'SLEEPING', 'RUNNABLE', 'RUNNING', 'ZOMBIE'];
-
-const FIELDS = ['pid', 'state', 'parent', 'chan', 'killed', 'name', 'kstack', 'sz'] as const;
+const FIELDS = ['pid', 'parent', 'killed', 'name', 'kstack', 'sz'] as const;
 const FOUR_BYTES: Field = { offset: 0, size: 4 };
 const MAX_SLOTS = 65536;
 
@@ -35,8 +18,7 @@ export class ProcessTable {
   readonly slots: readonly number[];
   private readonly fields: Record<(typeof FIELDS)[number], Field>;
   private readonly spaceField: Field;
-  private readonly stateNames: Map<number, string>;
-  private readonly states: (ProcState | undefined)[] = [];
+  private readonly states: ProcessStates;
   /** Where the CPUs' structs are, and how many. */
   private readonly cpus: { address: number; size: number; count: number };
   /** In one of those, the pointer to the current process. */
@@ -63,12 +45,7 @@ export class ProcessTable {
     this.fields = Object.fromEntries(fields) as typeof this.fields;
     this.spaceField = fieldOf(type, habits.spaceField);
     this.slots = findSlots(kernel);
-
-    const names = enumNames(type, 'state');
-    this.stateNames = names.size > 0 ? names : new Map(STOCK_STATES.entries());
-    for (const [value, name] of this.stateNames) {
-      this.states[value] = STATE_NAMES.find(([pattern]) => pattern.test(name))?.[1];
-    }
+    this.states = new ProcessStates(memory, type);
 
     const cpus = kernel.elf.symbol('cpus');
     const cpuType = kernel.type('struct cpu', 'proc.c');
@@ -153,13 +130,11 @@ export class ProcessTable {
   }
 
   state(proc: number): ProcState {
-    if (this.fields.state.size === 0) return 'other';
-    return this.states[this.memory.field(proc, this.fields.state)] ?? 'other';
+    return this.states.state(proc);
   }
 
   stateName(proc: number): string {
-    const value = this.memory.field(proc, this.fields.state);
-    return this.stateNames.get(value) ?? String(value);
+    return this.states.name(proc);
   }
 
   parent(proc: number): number {
@@ -167,7 +142,7 @@ export class ProcessTable {
   }
 
   channel(proc: number): number {
-    return this.memory.field(proc, this.fields.chan);
+    return this.states.channel(proc);
   }
 
   killed(proc: number): boolean {

@@ -58,7 +58,8 @@ export class TaskTracker {
     if (entering) {
       const task = this.taskAt(proc);
       onCpu[cpu.index] = task;
-      this.enter(task, task.call ? 'call' : 'running', this.machine.time);
+      if (task.state !== 'zombie')
+        this.enter(task, task.call ? 'call' : 'running', this.machine.time);
     }
   }
 
@@ -135,7 +136,8 @@ export class TaskTracker {
   }
 
   private leftCpu(task: Task, cpu: CpuView): void {
-    if (!this.kernel) return;
+    // A process with threads of its own may leave several CPUs as it ends.
+    if (!this.kernel || task.state === 'zombie') return;
     const state = this.kernel.table.state(task.proc);
     if (state === 'sleeping') {
       const waitsOn = this.kernel.channels.describe(task.proc, task.call);

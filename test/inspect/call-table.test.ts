@@ -61,7 +61,7 @@ describe('where a register has 64 bits', () => {
     ['int f(uint, pid_t, loop, unsigned short);', 'unsigned signed signed unsigned', 'number'],
     ['uint64 f(pte_t, off_t, long long);', 'unsigned-long long long', 'unsigned-long'],
     ['off_t f(uint64 va, pagetable_t, size_t);', 'address address unsigned-long', 'long'],
-    ['pagetable_t f(void *va, int length);', 'address signed', 'address'],
+    ['pagetable_t f(void *addr, int length);', 'address signed', 'address'],
     ['', '', 'long'],
   ])('follows the typedefs of %j', (prototype, roles, returns) => {
     const signature = signatureOf('f', prototype);
