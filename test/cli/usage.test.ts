@@ -16,7 +16,7 @@ it('shows its version and its commands', async () => {
   const commands = [...help.stdout.matchAll(/^ {2}(\w+) \[options\] <DIR/gm)].map(
     ([, name]) => name,
   );
-  expect(commands).toEqual(['new', 'build', 'run', 'debug', 'check']);
+  expect(commands).toEqual(['new', 'build', 'run', 'debug', 'objdump', 'addr2line', 'check']);
 });
 
 it('writes the starter once', async () => {
