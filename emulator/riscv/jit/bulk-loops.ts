@@ -3,7 +3,7 @@
  * frees, a byte at a time, and that is most of all the instructions that it ever runs.
  *
  * The loop is found by what it does, not by its name or its compiler. One round is run on paper, with
- * each register as "what some register held at the start, plus a constant". It qualifies if:
+ * each register as "what some registers held at the start, plus a constant". It qualifies if:
  *
  * - it is one straight run of additions, one store and at most one load, and branches back to its start;
  * - each register that it reads either stays as it is or moves by a constant in each round;
@@ -16,7 +16,7 @@
  * leaves the registers and the budget as they would have. The loop's own code does the rest. So nobody
  * can tell, and a breakpoint in the loop or a watchpoint on the page turns it off like any other shortcut.
  */
-import type { Instruction } from '../../../isa';
+import { type Instruction, Register } from '../../../isa';
 import { Page, pageOf } from '../../core/layout';
 import { Type } from '../../jit/module';
 import type { Local } from '../../jit/program';
@@ -27,19 +27,18 @@ import { CONDITIONS, LOADS, STORES } from '../engine/semantics';
 import { dataEntry, tagOf } from '../engine/tlb';
 import { Entry } from '../layout';
 import type { Emitter } from './emitter';
-import { asSum } from './instructions';
 
 const { wide } = w;
 
 const LONGEST_LOOP = 10;
 /** Fewer are quicker done one by one. */
 const LEAST_ROUNDS = 12;
-/** A register within this of zero cannot overflow 32 bits in a page's rounds, so `addiw` is a plain sum. */
+/** A sum within this of zero cannot overflow 32 bits in a page's rounds, so `addiw` is a plain addition. */
 const SMALL = 2 ** 30;
 
-/** What `base` held as the round began, plus `addend`. */
+/** What the `terms`, which are registers, held as the round began, plus `addend`. */
 interface Sum {
-  base: number;
+  terms: number[];
   addend: number;
 }
 
@@ -55,8 +54,8 @@ export interface BulkLoop {
   load: Instruction | null;
   /** What a round leaves in each register that it changes; null for what was loaded. */
   results: Map<number, Sum | null>;
-  /** The registers that `addiw` has to find small. */
-  narrow: number[];
+  /** What `addiw` has to find small. */
+  narrow: Sum[];
   branch: Instruction;
   compared: [Sum, Sum];
 }
@@ -77,8 +76,14 @@ function roundFrom(start: Block<Instruction>): Located<Instruction>[] | null {
   return null;
 }
 
-const stepOf = (results: BulkLoop['results'], { base }: Sum): number =>
-  results.get(base)?.addend ?? 0;
+const stepOf = (results: BulkLoop['results'], { terms }: Sum): number =>
+  terms.reduce((step, term) => step + (results.get(term)?.addend ?? 0), 0);
+
+/** Whether a round leaves a register as it was, or only adds a constant to it. */
+function isSteady(results: BulkLoop['results'], register: number): boolean {
+  const terms = results.get(register)?.terms;
+  return !results.has(register) || (terms?.length === 1 && terms[0] === register);
+}
 
 export function bulkLoopAt(start: Block<Instruction>): BulkLoop | null {
   const body = roundFrom(start)?.map(({ instruction }) => instruction);
@@ -86,12 +91,19 @@ export function bulkLoopAt(start: Block<Instruction>): BulkLoop | null {
   if (!body || !branch) return null;
   const results: BulkLoop['results'] = new Map();
   const read: number[] = [];
-  const sumOf = (register: number, addend = 0): Sum | null => {
-    const sum = results.has(register) ? results.get(register) : { base: register, addend: 0 };
-    if (sum) read.push(sum.base);
-    return sum ? { base: sum.base, addend: sum.addend + addend } : null;
+  /** Null if it holds what was loaded. */
+  const sumOf = (registers: number[], addend = 0): Sum | null => {
+    const terms: number[] = [];
+    for (const register of registers.filter((one) => one !== Register.Zero)) {
+      const sum = results.has(register) ? results.get(register) : { terms: [register], addend: 0 };
+      if (!sum) return null;
+      terms.push(...sum.terms);
+      addend += sum.addend;
+    }
+    read.push(...terms);
+    return { terms, addend };
   };
-  const narrow: number[] = [];
+  const narrow: Sum[] = [];
   let [size, to, from, filler, load] = [0, null, null, null, null] as [
     number,
     Sum | null,
@@ -102,26 +114,23 @@ export function bulkLoopAt(start: Block<Instruction>): BulkLoop | null {
 
   for (const instruction of body) {
     const { mnemonic, rd, rs1, rs2, immediate } = instruction;
-    const added = mnemonic === 'addiw' ? { base: rs1, addend: immediate } : asSum(instruction);
-    const sum = added ? sumOf(added.base, added.addend) : sumOf(rs1, immediate);
-    if (!sum || !mnemonic) return null;
-    if (added && rd) {
+    const sum = mnemonic === 'add' ? sumOf([rs1, rs2]) : sumOf([rs1], immediate);
+    if (!sum || !mnemonic || sum.terms.length > 2) return null;
+    if (['add', 'addi', 'addiw'].includes(mnemonic) && rd) {
       results.set(rd, sum);
-      if (mnemonic === 'addiw') narrow.push(sum.base);
+      if (mnemonic === 'addiw') narrow.push(sum);
     } else if (LOADS[mnemonic] && rd && !load && !to) {
       [load, from] = [instruction, sum];
       results.set(rd, null);
     } else if (STORES[mnemonic] && !to) {
-      [size, to, filler] = [STORES[mnemonic], sum, sumOf(rs2)];
+      [size, to, filler] = [STORES[mnemonic], sum, sumOf([rs2])];
     } else {
       return null;
     }
   }
 
-  const [left, right] = [sumOf(branch.rs1), sumOf(branch.rs2)];
-  const movesSteadily = (register: number): boolean =>
-    !results.has(register) || results.get(register)?.base === register;
-  if (!to || !left || !right || !read.every(movesSteadily)) return null;
+  const [left, right] = [sumOf([branch.rs1]), sumOf([branch.rs2])];
+  if (!to || !left || !right || !read.every((one) => isSteady(results, one))) return null;
   const stride = stepOf(results, to);
   const isCopy =
     from && !filler && stepOf(results, from) === stride && LOADS[load!.mnemonic!]![0] === size;
@@ -160,7 +169,8 @@ export function emitBulkLoop(e: Emitter, loop: BulkLoop, budget: Local): void {
   const named = (name: string): Local => e.region.named(name, Type.I32);
   const [rounds, entry, target, source] = ['rounds', 'entry', 'target', 'source'].map(named);
   const distance = e.region.named('value', Type.I64);
-  const valueOf = ({ base, addend }: Sum): w.Wasm => wide.add(e.get(base), long(addend));
+  const valueOf = ({ terms, addend }: Sum): w.Wasm =>
+    terms.reduce((sum, term) => wide.add(sum, e.get(term)), long(addend));
   const skip = {};
   const need = (test: w.Wasm): w.Wasm => w.branchIf(w.isZero(test), skip);
   const atMost = (limit: w.Wasm): w.Wasm =>
@@ -193,15 +203,15 @@ export function emitBulkLoop(e: Emitter, loop: BulkLoop, budget: Local): void {
   const byte = filler && wide.and(valueOf(filler), long(0xff));
   // Those that others are worked out from go last.
   const changed = [...results].sort(
-    ([a], [b]) => Number(results.get(a)?.base === a) - Number(results.get(b)?.base === b),
+    ([a], [b]) => Number(isSteady(results, a)) - Number(isSteady(results, b)),
   );
   e.emit(
     w.block(skip, [
       distance.set(gain > 0 ? wide.subtract(right, left) : wide.subtract(left, right)),
       need(wide.belowOrEqual(long(LEAST_ROUNDS * Math.abs(gain)), distance)),
       need(CONDITIONS[loop.branch.mnemonic!]!(left, right)),
-      loop.narrow.map((base) =>
-        need(wide.below(valueOf({ base, addend: SMALL }), long(2 * SMALL))),
+      loop.narrow.map((sum) =>
+        need(wide.below(wide.add(valueOf(sum), long(SMALL)), long(2 * SMALL))),
       ),
       rounds.set(w.select(wide.below(sure, long(Page.Size)), wide.low(sure), int(Page.Size))),
       atMost(w.divideUnsigned(budget, int(loop.length))),

@@ -107,7 +107,7 @@ export function emitInstruction(e: Emitter, instruction: Instruction): void {
 }
 
 /** If it only adds a constant to a register, or copies one. */
-export function asSum({
+function asSum({
   mnemonic,
   rs1,
   rs2,

@@ -84,6 +84,7 @@ class Writer {
     const source = dice.oneIn(2) ? start + dice.between(-20, 20) : HEAP + 8192 + dice.below(16384);
     const move = dice.pick([
       `s${suffix} ${dice.pick([filler, 'zero'])}, (t3); addi t3, t3, ${step}`,
+      `add a6, t3, s7; addi t3, t3, ${step}; s${suffix} ${filler}, -3(a6)`,
       `addi a6, t3, ${step}; s${suffix} ${filler}, (t3); mv t3, a6`,
       `addi t4, t4, ${step}; addi t3, t3, ${step}; l${suffix} a7, ${-step}(t4); s${suffix} a7, ${-step}(t3)`,
       `l${suffix} a7, (t4); s${suffix} a7, (t3); addi t4, t4, ${step}; addi t3, t3, ${step}`,
@@ -131,7 +132,7 @@ handler:
 4:j 4b
 user:
   ${[...VALUES, 'a6', 'a7'].map((name) => `li ${name}, ${dice.word()}`).join('; ')}
-  li sp, ${RAM + 0x200000 + 8 * dice.below(40)}; li s1, ${HEAP + 64}; li s2, ${HEAP + 4096 - 24}; la s3, variables; li s6, 60
+  li sp, ${RAM + 0x200000 + 8 * dice.below(40)}; li s1, ${HEAP + 64}; li s2, ${HEAP + 4096 - 24}; la s3, variables; li s6, 60; li s7, 3
 1:${Array.from({ length: FUNCTIONS }, (_, at) => `call f${at}`).join('; ')}
   addi s6, s6, -1; bnez s6, 1b
   li t2, ${HEAP}; li t3, ${HEAP + 8 * 4096}; li t4, 0x9e3779b97f4a7c15
