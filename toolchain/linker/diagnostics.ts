@@ -1,11 +1,17 @@
 import path from 'node:path';
+import { SourceText } from '../../csource';
 import { treeName, type BuildContext } from '../context/build-context';
 import type { Invocation, Report } from '../shell/tool';
+import { mentions } from './mentions';
 
 const HEADLINE = /^(?:(?:ld\.lld|wasm-ld|zig)\S*: )?(error|warning): (.*)$/;
 const OVERLAP = /^\S*:? ?error: (section .* range overlaps with|unable to move location counter)/;
-/** As in `>>> referenced by ls.c:12 (user/ls.c:12)`, where the second path is the whole one. */
-const SOURCE_PLACE = /^>>> (?:referenced by|defined at) (?:.*\((.+):(\d+)\)|(.+):(\d+))$/gm;
+/**
+ * As in `>>> referenced by ls.c:12 (user/ls.c:12)`, where the second path is the whole one. The next
+ * line may end in the function, as in `ls.o:(main)`.
+ */
+const SOURCE_PLACE =
+  /^>>> (?:referenced by|defined at) (?:.*\((.+):(\d+)\)|(.+):(\d+))$(?:\r?\n.*:\((\w+)\)$)?/gm;
 
 /** Prints what LLD said while making `output`, and reports each fault where it is in the source. */
 export function reportLinkerMessages(
@@ -38,17 +44,16 @@ export function reportLinkerMessages(
       .map((place) => ({
         file: path.posix.normalize((place[1] ?? place[3]).replaceAll('\\', '/')),
         line: Number(place[2] ?? place[4]),
+        inside: place[5] as string | undefined,
       }))
       .filter(({ file, line }) => context.tree.texts.has(file) && line > 0);
     if (places.length === 0) places.push(...sourcesOfObjects(call, context, block));
     if (places.length === 0) call.report({ severity, message });
-    for (const { file, line } of places) {
-      call.report({
-        severity,
-        message,
-        file,
-        ...mention(context.tree.texts.get(file)!, symbol, line),
-      });
+    for (const { file, line, inside } of places) {
+      const source = SourceText.shared(file, context.tree.texts.get(file)!);
+      const owner = fault === 'duplicate' ? symbol : inside;
+      for (const place of mentions(source, symbol, line, owner))
+        call.report({ severity, message, file, ...place });
     }
   }
 }
@@ -83,27 +88,11 @@ function sourcesOfObjects(
   call: Invocation,
   context: BuildContext,
   block: string,
-): { file: string; line: number }[] {
+): { file: string; line: number; inside: undefined }[] {
   const stems = [...block.matchAll(/^>>>.* (\S+)\.o:\(/gm)].map(([, stem]) => stem);
   return [...new Set(stems)]
     .filter((stem) => call.sandbox.tryResolve(call.cwd, stem) !== null)
     .flatMap((stem) => ['.c', '.S'].map((ending) => treeName(call, stem + ending)))
     .filter((file) => context.tree.texts.has(file))
-    .map((file) => ({ file, line: 1 }));
-}
-
-/** LLD places a reference from a table, such as that of the system calls, at the table's start. */
-function mention(
-  text: string,
-  symbol: string | undefined,
-  from: number,
-): { line: number; column: number | null } {
-  const lines = symbol && /^\w+$/.test(symbol) ? text.split('\n') : [];
-  for (let line = from; line <= lines.length; line++) {
-    const at = lines[line - 1].search(new RegExp(`\\b${symbol}\\b`));
-    if (at >= 0 && !/^\s*(extern|\/\/)/.test(lines[line - 1])) return { line, column: at + 1 };
-    // A statement that ends without the name got it from a macro.
-    if (from > 1 && /;\s*$/.test(lines[line - 1])) break;
-  }
-  return { line: from, column: null };
+    .map((file) => ({ file, line: 1, inside: undefined }));
 }

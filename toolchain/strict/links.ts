@@ -50,7 +50,8 @@ export async function reviewLink(
     const text = said
       .join('\n')
       .replaceAll(WRITTEN, '')
-      .replace(/: __\w+[sdt]i[2-4]$/m, ': /');
+      .replace(/: __\w+[dt]i[34]$/m, ': /')
+      .replace(/: __(\w+)[sd]i2$/m, ': __builtin_$1');
     const places = reportsOf(call, (quiet) => reportLinkerMessages(quiet, context, '', text));
     return (places.length > 0 ? places : [null]).map((at) => problemAt(severity, message, at));
   });
