@@ -151,7 +151,10 @@ export class HostFiles {
   resize(file: HostFile, size: number): void {
     if (size > file.size) this.hold(size - file.size);
     if (size > file.data.length) {
-      file.data = Buffer.concat([file.data], Math.max(size, Math.ceil(file.data.length * 1.5)));
+      // Room that is never written costs nothing, and copying does: a disk may be 200 MB.
+      const room = Buffer.alloc(Math.min(size * 8, LIMITS.hostFileMegabytes * MEGABYTE));
+      file.data.copy(room, 0, 0, file.size);
+      file.data = room;
     }
     if (size < file.size) file.data.fill(0, size, file.size);
     file.size = size;

@@ -10,7 +10,7 @@ export const LIMITS = {
   compilerMegabytes: 1024,
   compilerOutputMegabytes: 64,
   /** For one run of a host program such as mkfs. */
-  hostSeconds: 5,
+  hostSeconds: 15,
   hostMemoryMegabytes: 256,
   hostFileMegabytes: 256,
   hostOpenFiles: 1024,
