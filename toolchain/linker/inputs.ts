@@ -7,6 +7,7 @@ import { asOperand } from '../llvm/run';
 import { statOf } from '../sandbox/sandbox';
 import { ToolError, type Invocation } from '../shell/tool';
 import type { LdCommand, LdItem } from './ld-args';
+import { adoptOrphans } from './orphans';
 import { confineScript } from './script';
 
 export interface LinkInput {
@@ -75,7 +76,7 @@ export class LinkInputs {
     this.hasScript = true;
     this.namesEntry ||= /\bENTRY\s*\(/.test(text);
     this.listsSegments ||= /\bPHDRS\b/.test(text);
-    this.args.push(`--script=${this.place(found(name), Buffer.from(text))}`);
+    this.args.push(`--script=${this.place(found(name), Buffer.from(adoptOrphans(text)))}`);
     for (const input of inputs) {
       if (input.startsWith('-l')) this.add({ kind: 'library', name: input.slice(2) });
       else this.addObject(found(input), this.read(found(input)));

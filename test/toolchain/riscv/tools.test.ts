@@ -104,6 +104,40 @@ test('a number that is not defined is named', async () => {
   ]);
 });
 
+test('faults in a link have their lines, though calls may be shortened', async () => {
+  const main = `void gone(void), lost(void), ok(void);
+static void helper(void) {
+  lost();
+}
+void main(void) {
+  ok();
+  ok();
+  gone();
+  helper();
+  gone();
+}
+`;
+  const { errors } = await failed(smallTree({ 'main.c': main, 'entry.S': '.globl ok\nok: ret\n' }));
+  expect(errors.map(({ file, line }) => `${file}:${line}`).sort()).toEqual([
+    'main.c:10',
+    'main.c:3',
+    'main.c:8',
+  ]);
+});
+
+test('what a script leaves unnamed goes where GNU ld puts it, and la needs no table', async () => {
+  const files = {
+    'kernel.ld': 'SECTIONS { . = BASE; .text : { *(.text) } .bss : { *(.bss) end = .; } }\n',
+    'entry.S': 'first:\n  la sp, stack\n',
+    'main.c': 'char stack[4096];\nconst int one = 1;\nchar *word(void) { return "word"; }\n',
+  };
+  const kernel = new ElfFile((await built(smallTree(files))).read('kernel'));
+  const loaded = kernel.sections.filter(({ loaded }) => loaded).map(({ name }) => name);
+  expect(loaded).toEqual(['.text', '.rodata', '.bss']);
+  const end = kernel.symbolTable().find(({ name }) => name === 'end')!;
+  expect(end.address).toBe(kernel.symbol('stack')!.address + 4096);
+});
+
 test('a fault in mkfs.c keeps its line', async () => {
   const tree = smallTree({ 'mkfs.c': '#include <stdio.h>\n\nint main(void) { return gone; }\n' });
   expect((await failed(tree)).errors).toMatchObject([{ file: 'mkfs.c', line: 3 }]);

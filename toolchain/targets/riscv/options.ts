@@ -8,6 +8,8 @@ const features = (...names: string[]): string[] =>
 /** What gcc assumes unless it is told otherwise: RV64GC, with calls that the linker may shorten. */
 export const CPU_FLAGS = [
   ...['-triple', 'riscv64-unknown-none-elf', '-target-cpu', 'generic-rv64', '-target-abi', 'lp64d'],
+  // Or the assembler would take `la` for a load from a table of addresses.
+  ...['-mrelocation-model', 'static'],
   ...features('+m', '+a', '+f', '+d', '+c', '+zicsr', '+zifencei', '+relax'),
 ];
 
@@ -23,9 +25,10 @@ export function codeFlags(optimisation: string): string[] {
   return ['-mcmodel=medium', ...(/^-O[01]$/.test(optimisation) ? CALLS_KEPT : [])];
 }
 
+/** Only a saved or temporary register: the others have a job of their own, or are never handed out. */
 export function reserveRegister(name: string): string[] {
   const number = INTEGER_NAMES.findIndex((other, at) => name === other || name === `x${at}`);
-  return number > 0 ? features(`+reserve-x${number}`) : [];
+  return /^(s[1-9]|t\d)/.test(INTEGER_NAMES[number]) ? features(`+reserve-x${number}`) : [];
 }
 
 const SETTLED_OPTION =
