@@ -191,7 +191,7 @@ export const enum Decoded {
   Rs2 = 10,
   Immediate = 12,
   SizeShift = 4,
-  IndexBits = 14,
+  IndexBits = 16,
 }
 
 /** The large areas. */
@@ -203,7 +203,7 @@ export const enum Area {
   HartSize = 0x200000,
   Decoded = Harts + 8 * HartSize,
   /** For each page of RAM, 16 bits: how many bytes at its end may be written without telling `Memory`. */
-  Unguarded = Decoded + 0x40000,
+  Unguarded = Decoded + 0x100000,
   /** For each page of RAM, two words: a tag under which it has compiled code, and that code's entry table. */
   FrameCode = Unguarded + 0x80000,
 }

@@ -18,7 +18,7 @@ import { type Facts, type Group, type Symbols, type Value, ZERO } from './facts'
 
 const { wide } = w;
 
-/** A group that lies across two pages always misses, so it should be short. A stack's seldom does. */
+/** A group that lies across two pages mostly misses, so it should be short. A stack's seldom does. */
 const LONGEST_GROUP = 64;
 const LONGEST_FRAME = 512;
 
@@ -143,20 +143,36 @@ export class Emitter {
       return place === offset ? register : wide.add(register, long(place - offset));
     };
     this.emit(() => {
-      const tag = wide.load(entry, group.writes ? Entry.WriteTag : Entry.ReadTag);
-      const wanted = tagOf(at(group.high - 1));
-      // A program that is linked with `-N` has its variables right behind its code, in a page that is guarded.
-      const isGuarded = w.or(
-        wide.unequal(wide.add(tag, long(1)), wanted),
-        w.less(w.masked(group.host, Page.OffsetMask), w.load(entry, Entry.WritableFrom)),
-      );
+      const tagField = group.writes ? Entry.WriteTag : Entry.ReadTag;
+      const last = at(group.high - 1);
+      const [tag, wanted] = [wide.load(entry, tagField), tagOf(last)];
+      let onMiss = exit;
+      if (region.isUser && group.writes && !isStack) {
+        // A program that is linked with `-N` has its variables right behind its code, in a page that is guarded.
+        const isCode = w.less(
+          w.masked(group.host, Page.OffsetMask),
+          w.load(entry, Entry.WritableFrom),
+        );
+        onMiss = w.when(w.or(wide.unequal(wide.add(tag, long(1)), wanted), isCode), exit);
+      } else if (
+        !region.isUser &&
+        !isStack &&
+        symbol !== ZERO &&
+        group.high - group.low > high - low
+      ) {
+        // Some struct of a kernel's array lies across two pages, but those follow one another in RAM too.
+        const second = dataEntry(region.tlb, wide.low(last));
+        const isShut = w.or(
+          wide.unequal(tag, tagOf(at(group.low))),
+          wide.unequal(wide.load(second, tagField), wanted),
+        );
+        const isApart = w.unequal(w.load(entry, Entry.Addend), w.load(second, Entry.Addend));
+        onMiss = w.when(w.or(isShut, isApart), exit);
+      }
       return [
         group.host.set(wide.low(at(group.low))),
         entry.set(dataEntry(region.tlb, group.host)),
-        w.when(
-          wide.unequal(tag, wanted),
-          group.writes && region.isUser && !isStack ? w.when(isGuarded, exit) : exit,
-        ),
+        w.when(wide.unequal(tag, wanted), onMiss),
         group.host.set(w.add(group.host, w.load(entry, Entry.Addend))),
       ];
     });

@@ -14,7 +14,7 @@ import { compile, SERVICES } from './compiler';
 import { locate } from './instructions';
 
 /** Instructions between looks at the call counters. */
-const COUNTING_INTERVAL = 1 << 23;
+const COUNTING_INTERVAL = 1 << 25;
 /** The engine reports an address after this many visits, and each time as many again. */
 const VISITS_PER_REPORT = 128;
 

@@ -97,6 +97,17 @@ const PROGRAMS: Record<string, [source: string, said: (number | bigint)[]]> = {
       attempt(SUPERVISOR, load, 0x1ffc, 0); attempt(SUPERVISOR, store, 0x1ffc, 0); say(frames[2][511])`),
     [13, 0x2000, 0x4444444411111111n, 15, 0x2000, 0x1111111122222222n],
   ],
+  'neighbouring loads across two pages find each, wherever its frame is': [
+    paged(
+      `frames[1][511] = 10; frames[2][0] = 1; frames[0][0] = 2; leaves[1] = PTE(frames[1], V | R);
+      for (int i = 0; i < 6; i++) {
+        if (i % 3 == 0) { leaves[2] = PTE(frames[i ? 0 : 2], V | R); FENCE(); }
+        attempt(SUPERVISOR, sum, 0x1ff8, 0);
+      }`,
+      'CODE(sum, "ld a1, (a0); ld a0, 8(a0); add a0, a0, a1")',
+    ),
+    [11, 11, 11, 12, 12, 12],
+  ],
   'an instruction across two pages needs both': [
     paged(`AT(u16, (u64)frames[2] + 4094) = 0x0513; AT(u32, frames[0]) = 0x808202a0; asm("fence.i");
       leaves[1] = PTE(frames[2], V | X); attempt(SUPERVISOR, jump, 0x1ffe, 0);
