@@ -16,8 +16,13 @@ export interface Target {
   cpuFlags: string[];
   /** Clang's further flags for the code of a file that the tree compiles with this `-O` option. */
   codeFlags(optimisation: string): string[];
-  /** What gcc and the CPU do where C leaves the choice to them. */
-  habits: { isCharSigned: boolean; lastArgumentFirst: boolean; divisionTraps: boolean };
+  /** What gcc, the CPU and the usual trees do where C leaves the choice to them. */
+  habits: {
+    isCharSigned: boolean;
+    lastArgumentFirst: boolean;
+    divisionTraps: boolean;
+    protectsConstants: boolean;
+  };
   /** A `-m` option of gcc's as clang's flags: none if it changes nothing, and null if it is unknown. */
   machineOption(option: string): string[] | null;
   /** Matches the options of gcc and as that choose this machine, and so mark code for the guest. */

@@ -36,10 +36,7 @@ export function mendIr(ir: string, mending: Mending, target: Target): string {
     const read = registers.has(name) && target.readRegister(registers.get(name)!);
     if (read) reads.set(id, read);
   }
-  // LLVM drops a store to a constant, and in xv6 it takes effect.
-  const writable = writesToLiteral
-    ? ir.replace(/^(@\.str[.\d]* = [a-z_ ]+) constant/gm, '$1 global')
-    : ir;
+  const writable = writesToLiteral ? keepLiteralWrites(ir, target) : ir;
   return withNamedValues(writable).replace(
     /^(define .*\{)\n([^]*?)\n\}$/gm,
     (_, head: string, body: string) => {
@@ -58,6 +55,13 @@ export function mendIr(ir: string, mending: Mending, target: Target): string {
       return `${head}\nv${entry}:\n${mended.join('\n')}\n}`;
     },
   );
+}
+
+/** LLVM drops a store to a constant. In xv6 it takes effect, or faults where constants are protected. */
+function keepLiteralWrites(ir: string, { habits }: Target): string {
+  return habits.protectsConstants
+    ? ir.replace(/^( +store) (?=i8 )/gm, '$1 volatile ')
+    : ir.replace(/^(@\.str[.\d]* = [a-z_ ]+) constant/gm, '$1 global');
 }
 
 /** Numbered values have to stay in order, and named ones need not. */
@@ -189,7 +193,7 @@ function hideDivisor(line: string): string[] {
 /** Clang has already made `1 << 32` poison, which spoils all that it touches. To gcc it is 0. */
 function zeroForPoison(line: string): string {
   if (/^ +(#dbg_|%\w+ = (insert|shuffle))/.test(line)) return line;
-  return line.replace(/"[^"]*"|(?<=\bi(?:32|64) (?:[%\w-]+, )?)poison\b/g, (all) =>
+  return line.replace(/"[^"]*"|(?<=\bi(?:32|64) (?:[%\w-]+, |signext )?)poison\b/g, (all) =>
     all === 'poison' ? '0' : all,
   );
 }

@@ -131,14 +131,14 @@ function mayShiftTooFar(tokens: Token[], wordBits: number): boolean {
   );
 }
 
-/** A division by 0, or by a variable that the file sets to 0. */
+/** A division by 0, or by a variable that the file sets to 0 or compares with it. */
 function mayDivideByZero(tokens: Token[]): boolean {
   const text = (at: number): string => tokens[at]?.text ?? '';
   const divisors = tokens.filter(
     (_, at) => /^[/%]=?$/.test(text(at - 1)) || /^[/%]=$/.test(text(at - 2) + text(at - 1)),
   );
   const zeros = tokens.filter((_, at) =>
-    /^=0[;,]$/.test(text(at + 1) + text(at + 2) + text(at + 3)),
+    /^(=0[;,]|==0\)?)$/.test(text(at + 1) + text(at + 2) + text(at + 3)),
   );
   return divisors.some((one) => one.text === '0' || zeros.some((zero) => zero.text === one.text));
 }

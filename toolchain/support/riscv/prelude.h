@@ -14,3 +14,6 @@
 #define __atomic_fetch_add_8(place, ...) __atomic_fetch_add(__as8(place), __VA_ARGS__)
 #define __atomic_fetch_sub_4(place, ...) __atomic_fetch_sub(__as4(place), __VA_ARGS__)
 #define __atomic_fetch_sub_8(place, ...) __atomic_fetch_sub(__as8(place), __VA_ARGS__)
+
+/* Clang's would be an illegal instruction. */
+#define __builtin_trap() __extension__({ __asm__ __volatile__("ebreak"); __builtin_unreachable(); })

@@ -17,7 +17,12 @@ export const riscv: Target = {
 
   cpuFlags: CPU_FLAGS,
   codeFlags,
-  habits: { isCharSigned: false, lastArgumentFirst: false, divisionTraps: false },
+  habits: {
+    isCharSigned: false,
+    lastArgumentFirst: false,
+    divisionTraps: false,
+    protectsConstants: true,
+  },
   machineOption,
   choosingOption: /^-m(arch=rv|abi=lp64|cmodel=med)/,
   isBootCode: () => false,

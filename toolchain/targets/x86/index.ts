@@ -17,7 +17,12 @@ export const x86: Target = {
   cpuFlags: ['-triple', 'i386-unknown-none-elf', '-target-cpu', 'i686'],
   // A division by zero stays a fault, at the price of a few bytes. The prelude has the other half.
   codeFlags: () => ['-fsanitize=integer-divide-by-zero', '-fsanitize-minimal-runtime'],
-  habits: { isCharSigned: true, lastArgumentFirst: true, divisionTraps: true },
+  habits: {
+    isCharSigned: true,
+    lastArgumentFirst: true,
+    divisionTraps: true,
+    protectsConstants: false,
+  },
   machineOption(option) {
     if (option === '-m64' || option === '-mcmodel=kernel')
       throw new ToolError(
