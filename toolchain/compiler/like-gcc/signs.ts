@@ -140,7 +140,9 @@ function mayDivideByZero(tokens: Token[]): boolean {
   const zeros = tokens.filter((_, at) =>
     /^(=0[;,]|==0\)?)$/.test(text(at + 1) + text(at + 2) + text(at + 3)),
   );
-  return divisors.some((one) => one.text === '0' || zeros.some((zero) => zero.text === one.text));
+  // In `n % size == 0`, it is not `size` that is compared.
+  const names = zeros.filter((zero) => !divisors.includes(zero)).map((zero) => zero.text);
+  return divisors.some((one) => one.text === '0' || names.includes(one.text));
 }
 
 /**
