@@ -14,6 +14,11 @@ export function hex(word: number | bigint, bytes = 4): string {
   return `0x${word.toString(16).padStart(2 * bytes, '0')}`;
 }
 
+/** For narrow places. Zeros in front would bury the few digits that most 64-bit words have. */
+export function wordText(word: number | bigint, bytes: number): string {
+  return hex(word, bytes > 4 ? 0 : bytes);
+}
+
 /** An unsigned word of so many bytes, read as a signed one. */
 export function signed(word: number | bigint, bytes: number): string {
   return String(BigInt.asIntN(8 * bytes, BigInt(word)));

@@ -123,6 +123,11 @@ export function CallWalk({ call, close }: { call: ShownCall; close(leaving: Leav
   );
 }
 
+/** Without its zeros in front, a word could be taken for a decimal number. */
+function registerText(exact: string, wordSize: number): string {
+  return wordSize > 4 ? exact : digits(BigInt(exact), wordSize);
+}
+
 function Cpu({ cpu, mode, modeName, wordSize, sp, carriers }: ShownStage) {
   return (
     <div className="walk-cpu across" role="group" aria-label="CPU">
@@ -134,7 +139,7 @@ function Cpu({ cpu, mode, modeName, wordSize, sp, carriers }: ShownStage) {
           <span className="muted">{name}</span>{' '}
           {holds
             ? `${signed(BigInt(exact), wordSize)}, the ${holds === 'number' ? "call's number" : 'result'}`
-            : digits(BigInt(exact), wordSize)}
+            : registerText(exact, wordSize)}
         </code>
       ))}
     </div>
@@ -149,7 +154,7 @@ function Excerpt({ frame: { function: name, location }, pc, wordSize, excerpt }:
           {name} <span className="muted">{location && `${location.file}:${location.line}`}</span>
         </span>
         <span className="muted">
-          {pc.name} {digits(pc.value, wordSize)}
+          {pc.name} {registerText(pc.exact, wordSize)}
         </span>
       </figcaption>
       {excerpt.map(({ line, text }) => (

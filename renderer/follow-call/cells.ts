@@ -1,15 +1,14 @@
 /** The words of a stage as the rows of its drawing. A stack has its high addresses first. */
 import type { CallStage, DrawnRegister, DrawnWord } from '../../inspect/types';
-import { hex, signed } from '../core';
+import { signed, wordText } from '../core';
 
 export interface Cell extends DrawnRegister, Partial<Pick<DrawnWord, 'address' | 'role'>> {
   /** How many words the row stands for. Runs that are of no interest are drawn as one. */
   count: number;
 }
 
-/** Zeros in front would bury the few digits that most 64-bit words have. */
 export function digits(word: number | bigint, wordSize: number): string {
-  return hex(word, wordSize > 4 ? 0 : wordSize).slice(2);
+  return wordText(word, wordSize).slice(2);
 }
 
 /** A marked word says what number it holds. */

@@ -36,6 +36,7 @@ export function Drawing({ row, stage, before }: DrawingProps) {
           <span className="walk-sp">{sp.name}</span> is where the CPU&apos;s {sp.name} points.
         </span>
         <span>Stacks grow downwards.</span>
+        {stage.wordSize > 4 && <span>Words are in hexadecimal.</span>}
       </p>
     </>
   );
@@ -180,7 +181,8 @@ function Stack({ title, about, mode, cells, empty, origin, stage, before }: Stac
         <tbody>
           {cells.map((cell, at) => {
             const { address, exact, label, note, mark, count, owner } = cell;
-            const name = address === undefined ? note : note ? `${label} = ${note}` : label;
+            const joint = places === 'offsets' ? ': ' : ' = ';
+            const name = places === 'names' ? note : note ? label + joint + note : label;
             return (
               <tr
                 key={address ?? label}
@@ -199,7 +201,7 @@ function Stack({ title, about, mode, cells, empty, origin, stage, before }: Stac
                 <td className="walk-label truncate" title={name}>
                   {name}
                 </td>
-                {owner !== cells[at - 1]?.owner && (
+                {places === 'addresses' && owner !== cells[at - 1]?.owner && (
                   <td className="walk-group truncate" rowSpan={groupLength(at)} title={owner ?? ''}>
                     {owner}
                   </td>

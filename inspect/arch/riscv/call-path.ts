@@ -47,7 +47,7 @@ export class RiscvCallPath implements CallPath {
       },
       return: {
         title: 'Back in user mode',
-        explanation: `sret has gone back to user mode, at the address in sepc. a0 holds ${row.result}, which C takes as what ${row.name} returned.`,
+        explanation: `sret has gone back to user mode, at the address in sepc. a0 holds ${row.exactResult ?? row.result}, which C takes as what ${row.name} returned.`,
       },
     };
   }

@@ -73,7 +73,7 @@ export function drawTrapFrame(
       address: frame.address + offset,
       ...wordOf(value),
       label,
-      owner: isUsers ? 'uservec' : label === 'epc' ? 'usertrap' : 'kernel',
+      owner: null,
       role:
         label === 'kernel_sp'
           ? 'stack-top'
@@ -94,10 +94,12 @@ export function drawTrapFrame(
   });
 }
 
-/** Such as `fd 1`, for a register that carries an argument. */
+/** Such as `fd = 1`, for a register that carries an argument. */
 function argumentIn(register: string, value: bigint, { args }: CallRow): string | undefined {
   const argument = args.find((_, index) => register === `a${index}`);
-  return argument && `${argument.name} ${argumentText(argument.text, value)}`.trimStart();
+  return (
+    argument && [argument.name, argumentText(argument.text, value)].filter(Boolean).join(' = ')
+  );
 }
 
 function kernelSymbol({ build: { kernel } }: GuestView, address: bigint): string | undefined {

@@ -1,7 +1,7 @@
 /** Trees of values as flat rows. Only what is open is asked for. */
 import type { Answer } from '../../../electron/contract/debug';
 import type { DebugValue } from '../../../inspect/types';
-import { hex, machine } from '../../core';
+import { machine, wordText } from '../../core';
 
 /** As many elements as the debugger gives at a time. */
 const PAGE = 256;
@@ -78,7 +78,7 @@ async function registers(): Promise<ValueNode[]> {
     kind: 'value',
     text:
       exact !== null && (kind === 'integer' || kind === 'flags')
-        ? `${hex(BigInt(exact), size)} ${text}`
+        ? `${wordText(BigInt(exact), size)} ${text}`
         : text,
   }));
 }
