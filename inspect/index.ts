@@ -3,7 +3,7 @@ export type * from './api';
 export { asAddress } from './arch/architecture';
 export { type Parameter } from './calls/call-table';
 export { CommandInterpreter } from './debug/commands/interpreter';
-export { DebugError } from './debug/debug-error';
+export { DebugError, reachable } from './debug/debug-error';
 export * from './debug/debugger';
 export * from './debug/remote/server';
 export { Diagnostician } from './diagnoses/diagnostician';

@@ -1,10 +1,10 @@
 /** What the drawings of Follow this call have in common on every machine. */
 
+import { littleEndian } from '../../binary';
 import { escapeText, hex } from '../../common';
 import type { GuestView } from '../kernel/guest';
 import type { Frame } from '../kernel/stack';
 import type { DrawnWord, NamedWord, Word } from '../types';
-import { littleEndian } from '../../binary';
 
 const MAX_KERNEL_WORDS = 96;
 

@@ -16,3 +16,9 @@ export function orElse<T>(work: () => T, instead: (message: string) => T): T {
 export function cannotAccess(address: number | bigint): DebugError {
   return new DebugError(`Cannot access memory at address ${hex(address)}`);
 }
+
+/** Nothing is mapped at an address that a number cannot hold, and rounding would misname it. */
+export function reachable(address: bigint): number {
+  if (!Number.isSafeInteger(Number(address))) throw cannotAccess(address);
+  return Number(address);
+}

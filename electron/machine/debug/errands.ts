@@ -1,5 +1,5 @@
 /** What the window offers in one click, and a person at the prompt would do in several commands. */
-import type { Debugger, StopSettings, SourceLocation } from '../../../inspect';
+import { reachable, type Debugger, type StopSettings, type SourceLocation } from '../../../inspect';
 import type { ListedInstruction, ShownCall } from '../../contract/debug';
 import type { BuiltSources } from '../built-sources';
 
@@ -98,5 +98,5 @@ export function addressOf(target: Debugger, expression: string): number {
   const { type, text, address } = target.evaluate(expression, 'x');
   const isWhole = type.endsWith(']') || text.startsWith('{');
   if (isWhole && address !== null) return address;
-  return Number(target.evaluate(`(unsigned long)(${expression})`, 'x').text);
+  return reachable(BigInt(target.evaluate(`(unsigned long)(${expression})`, 'x').text));
 }

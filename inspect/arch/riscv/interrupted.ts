@@ -73,7 +73,8 @@ function userCode(guest: GuestView, frame: Frame): Context | null {
     if (cause === SYSTEM_CALL && isEcall(pc)) pc += ECALL_LENGTH;
   } else if (callees.some((callee) => callee.function === 'yield')) {
     cause = TIMER_INTERRUPT;
-  } else if (isEcall(pc - ECALL_LENGTH)) {
+  } else if (cpu && csr(cpu, 'scause') === SYSTEM_CALL && isEcall(pc - ECALL_LENGTH)) {
+    // Neither is enough alone: an interrupt that was held off comes just after the `ecall` too.
     cause = SYSTEM_CALL;
   }
   return { ...resumed(frame, registers, pc, cause), space, user: true };

@@ -1,5 +1,5 @@
 import { escapeText, hex } from '../../../common';
-import { DebugError } from '../debug-error';
+import { DebugError, reachable } from '../debug-error';
 import { printString, printValue } from '../values/print';
 import { inMemory, integerType } from '../values/value';
 import { required, type Prompt } from './command';
@@ -33,7 +33,7 @@ export async function examine(prompt: Prompt, letters: string, expression: strin
   };
 
   if (format === 'i') {
-    for (const instruction of await prompt.debugger.disassemble(Number(address), count)) {
+    for (const instruction of await prompt.debugger.disassemble(reachable(address), count)) {
       prompt.print(instructionText(prompt, instruction));
       address += BigInt(instruction.bytes.length);
     }

@@ -1,7 +1,7 @@
 import { plainType, typeName, type CType } from '../../../binary';
 import { escapeText } from '../../../common';
 import { findSites } from '../control/sites';
-import { DebugError } from '../debug-error';
+import { DebugError, reachable } from '../debug-error';
 import { evaluateText } from '../values/evaluate';
 import { namesIn, parseExpression, parseType } from '../values/parser';
 import { printOrExplain, printValue } from '../values/print';
@@ -204,7 +204,7 @@ export const LOOKING: Command[] = [
     help: "Show a function's instructions",
     async run(prompt, argument) {
       const instructions = await prompt.debugger.disassemble(
-        argument ? Number(addressIn(prompt, argument)) : undefined,
+        argument ? reachable(addressIn(prompt, argument)) : undefined,
       );
       prompt.print(...instructions.map((each) => instructionText(prompt, each)));
     },

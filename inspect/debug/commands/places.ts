@@ -1,7 +1,7 @@
 import { escapeText } from '../../../common';
 import { asWord } from '../../arch/architecture';
 import { findSites } from '../control/sites';
-import { DebugError, orElse } from '../debug-error';
+import { DebugError, orElse, reachable } from '../debug-error';
 import type { BreakpointRequest } from '../types';
 import { decay } from '../values/arithmetic';
 import { evaluateText } from '../values/evaluate';
@@ -31,7 +31,7 @@ export function parsePlace(prompt: Prompt, text: string): BreakpointRequest {
   const program = hasProgram ? (prefix === 'kernel' ? null : prefix) : undefined;
   const rest = hasProgram ? afterPrefix : text;
   if (rest.startsWith('*')) {
-    const given = Number(addressIn(prompt, rest.slice(1)));
+    const given = reachable(addressIn(prompt, rest.slice(1)));
     const address = guest.arch.movedCode.runAddress(guest.build.kernel, given);
     return {
       place: { address },

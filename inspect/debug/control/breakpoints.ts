@@ -2,7 +2,7 @@ import { afterPrologue } from '../../../binary';
 import type { CpuView, Trap } from '../../../emulator';
 import type { GuestView } from '../../kernel/guest';
 import { contextOfCpu, framesOf, spaceFor, unwind, type Frame } from '../../kernel/stack';
-import { cannotAccess, DebugError, orElse } from '../debug-error';
+import { DebugError, orElse, reachable } from '../debug-error';
 import type {
   BreakpointChanges,
   BreakpointInfo,
@@ -126,8 +126,7 @@ export class Breakpoints {
       );
     }
     if (condition) parseExpression(condition, scope);
-    const address = Number(value.address);
-    if (!Number.isSafeInteger(address)) throw cannotAccess(value.address);
+    const address = reachable(value.address);
     const space = spaceFor(this.guest, scope.frame.context, address);
     const bytes = new WatchedBytes(this.guest, space, address, type.size);
     const info: WatchpointInfo = {

@@ -130,11 +130,7 @@ export class ForwardStep {
         const back = yield* this.instruction(into);
         if (back && (yield* this.enter(back))) return this.frames[0].depth;
         if (!back && !returns && hasLeftFunction(before, this.frames[0])) {
-          // A tail call, which comes back to our caller; or the jump from assembly into a trap handler.
-          const caller = callersOf(unwind(this.guest, contextOfCpu(this.guest, this.cpu))).at(0);
-          if (into || !before.source || !caller) {
-            if (!caller || (yield* this.enter(caller.context))) return this.frames[0].depth;
-          } else yield* this.runTo(caller.context);
+          if (yield* this.followJump(into || !before.source)) return this.frames[0].depth;
           returns = true;
         }
       }
@@ -171,6 +167,18 @@ export class ForwardStep {
     const body = afterPrologue(info, linked);
     if (body !== linked) yield* this.runUntil(context, [body], () => true);
     return true;
+  }
+
+  /**
+   * The same after a tail call, which comes back to the caller's caller, or after the jump from assembly
+   * into a trap handler.
+   */
+  private *followJump(into: boolean): Plan<boolean> {
+    const [caller] = callersOf(unwind(this.guest, contextOfCpu(this.guest, this.cpu)));
+    if (!caller) return true;
+    if (into) return yield* this.enter(caller.context);
+    yield* this.runTo(caller.context);
+    return false;
   }
 
   /** Where the thread can leave its line. Bytes that only look like a call or a return are never hit. */
@@ -224,9 +232,10 @@ export class ForwardStep {
   }
 
   /** A recursive call comes by the same address, but further down the stack. */
-  private runTo(context: Context): Plan {
-    const sp = this.guest.spOf(context);
-    return this.runUntil(context, [this.guest.pcOf(context)], (cpu) => cpu.sp >= sp);
+  private *runTo(context: Context): Plan {
+    const [pc, sp] = [this.guest.pcOf(context), this.guest.spOf(context)];
+    // No breakpoint can name where a wild 64-bit jump has led, but then the CPU is there already.
+    if (Number.isSafeInteger(pc)) yield* this.runUntil(context, [pc], (cpu) => cpu.sp >= sp);
   }
 
   private *runUntil(

@@ -37,7 +37,7 @@ describe('values', () => {
     expect(await type('x/gx &wide', 'x/a &wide')).toMatch(
       /^(0x\w+ <wide>:\t0x8123456789abcdef\n){2}$/,
     );
-    for (const line of [`p *${wild}`, 'x/x wide', `watch ${wild}->name`])
+    for (const line of [`p *${wild}`, 'x/x wide', 'x/i wide', 'break *wide', `watch ${wild}->name`])
       expect((await interpreter.execute(line)).error).toBe(
         'Cannot access memory at address 0x8123456789abcdef',
       );
@@ -131,6 +131,18 @@ describe('the unwinder', () => {
     expect([...callers]).toEqual(['sched main 3', 'scheduler main null']);
   });
 
+  test('finds the caller of a wild jump, which can be stepped into the kernel', async () => {
+    const { target, at, type, functions } = await debugging('sample', ['sample wild']);
+    expect(await type('catch fault on', 'continue')).toContain('\n0x8123456789abcdee in ??');
+    expect(target.stack()[1].location).toEqual(at('sample.c', '// wild'));
+    await type('stepi');
+    expect(functions()).toEqual(['uservec', null, 'main']);
+    expect(target.stack()[1]).toMatchObject({
+      exactAddress: '0x8123456789abcdee',
+      trap: 'instruction page fault',
+    });
+  });
+
   test('leads from a new process to where it will start', async () => {
     const { target, type, functions } = await debugging('starter', ['kill 99'], { cpus: 1 });
     await type('break sys_wait if $pid == 2', 'continue', 'process 3');
@@ -200,7 +212,7 @@ test('following a call shows the argument in a0, in the trap frame, and the resu
   const field = (kind: string, name: string) =>
     stage(kind).trapFrame.find(({ label }) => label === name)!;
   expect([register('stub', 'a0'), register('stub', 'a7')]).toMatchObject([
-    { value: 99, note: 'pid 99' },
+    { value: 99, note: 'pid = 99' },
     { value: 6, mark: 'number' },
   ]);
   expect([field('vector', 'a0').value, field('saved', 'a0').value]).toEqual([null, 99]);

@@ -59,6 +59,8 @@ int main(int argc, char *argv[]) {
   printf("sample %d\n", result);
   while (argc > 1 && argv[1][0] == 'b' && uptime() < 40)
     for (int i = 0; i < 300; i++) zeros[0] = 0;
+  if (argc > 1 && argv[1][0] == 'w')
+    ((void (*)(void))(unsigned long)wide)(); // wild
   total = hand_on(total); // tail
   exit(0);                // end
 }

@@ -46,9 +46,8 @@ describe.each(MACHINES)('breakpoints on %s', (machine) => {
     expect(value(kernel.inMain[0])).toMatch(kernel.inMain[1]);
   });
 
-  test.runIf(machine === 'x86')(
-    'one on a function that begins with an inlined call stops in the function itself',
-    async () => {
+  if (machine === 'x86')
+    test('one on a function that begins with an inlined call stops in the function itself', async () => {
       const { target, at, functions } = await debugging('starter', []);
       const heading = at('sysfile.c', 'int sys_write(');
       const site = { function: 'sys_write', location: { ...heading, line: heading.line + 1 } };
@@ -59,8 +58,7 @@ describe.each(MACHINES)('breakpoints on %s', (machine) => {
       expect(await target.move('continue')).toMatchObject({ frame: site, message: null });
       await target.move('step');
       expect(functions().slice(0, 2)).toEqual(['argfile', 'sys_write']);
-    },
-  );
+    });
 
   test('one in a program is hit by that program alone, under any name', async () => {
     const { target } = await debugging('sample', ['echo a', 'ln sample other', 'other']);
