@@ -4,8 +4,20 @@ import { registersOf } from '../../emulator/support/registers';
 import { debugging, debuggingOn, MACHINES, treeNamed, type MachineName } from './support';
 
 const KERNELS = {
-  x86: { table: 'ptable', callEntry: 'vector64', faultEntry: 'vector14', faultReport: 'trap 14' },
-  riscv: { table: 'proc', callEntry: 'uservec', faultEntry: 'uservec', faultReport: 'scause 0xf' },
+  x86: {
+    table: 'ptable',
+    callEntry: 'vector64',
+    faultEntry: 'vector14',
+    faultReport: 'trap 14',
+    fault: 'writing 0x70000000',
+  },
+  riscv: {
+    table: 'proc',
+    callEntry: 'uservec',
+    faultEntry: 'uservec',
+    faultReport: 'scause 0xf',
+    fault: 'store page fault (scause 15) on stval 0x70000000',
+  },
 };
 
 async function leftAlone(commands: string[], machine: MachineName) {
@@ -91,7 +103,7 @@ describe.each(MACHINES)('going back on %s', (machine) => {
       reason: 'fault',
       frame: { location: at('sample.c', '// fault') },
     });
-    expect(stop.message).toContain('writing 0x70000000');
+    expect(stop.message).toContain(kernel.fault);
     expect((await target.move('stepi')).frame.function).toBe(kernel.faultEntry);
     await target.move('continue');
     expect(output()).toContain(kernel.faultReport);
