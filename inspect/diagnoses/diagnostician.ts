@@ -147,10 +147,11 @@ export class Diagnostician implements Observer {
     if (suspect.kind === 'unknown-call' && failed)
       this.reportUnknownCall(cpu, proc, suspect.number);
     if (suspect.kind !== 'exec') return;
-    if (!failed) this.mainReturns.noteStart(cpu, proc);
     // A shell may try other folders, so the first failure counts only if none works.
-    if (!failed) this.failedExecs.delete(proc);
-    else if (!this.failedExecs.has(proc)) this.failedExecs.set(proc, suspect);
+    if (!failed) {
+      this.failedExecs.delete(proc);
+      this.mainReturns.noteStart(cpu, proc);
+    } else if (!this.failedExecs.has(proc)) this.failedExecs.set(proc, suspect);
   }
 
   /** A process that has just ended is leaving its CPU, and its memory is still there. */

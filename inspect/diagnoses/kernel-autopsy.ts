@@ -25,6 +25,8 @@ interface Unmended {
   context: Context;
   position: number;
   further: number;
+  /** Those that are under way inside its handler, as the firmware's timer may be. Their return mends nothing. */
+  interrupts: number;
 }
 
 /** A kernel stack that has overflowed takes 16 faults to push its way through the guard page. */
@@ -49,21 +51,29 @@ export class KernelAutopsy implements Observer {
   }
 
   trap(cpu: CpuView, trap: Trap): void {
+    const first = this.unlessFuture(this.faults[cpu.index]);
+    if (first && trap.kind === 'interrupt') first.interrupts++;
     if (trap.kind !== 'fault') return;
     const { guest } = this;
     const { position } = guest.machine;
-    const first = this.unlessFuture(this.faults[cpu.index]);
     if (cpu.mode === 'user') {
       this.userFaults[cpu.index] = { fault: faultOn(guest, cpu, trap), position };
     } else if (!first) {
       const context = { ...contextOfCpu(guest, cpu), cpu: null };
-      this.faults[cpu.index] = { fault: faultOn(guest, cpu, trap), context, position, further: 0 };
+      this.faults[cpu.index] = {
+        fault: faultOn(guest, cpu, trap),
+        context,
+        position,
+        further: 0,
+        interrupts: 0,
+      };
     } else if (++first.further % ENDLESS_FAULTS === 0) this.onEndlessFaults(cpu);
   }
 
   trapReturn(cpu: CpuView): void {
     const { index } = cpu;
-    this.faults[index] = null;
+    const first = this.faults[index];
+    if (first && (cpu.mode === 'user' || first.interrupts-- === 0)) this.faults[index] = null;
     if (cpu.mode !== 'user') return;
     this.userFaults[index] = null;
     if (!this.locks) return;
@@ -179,9 +189,10 @@ export class KernelAutopsy implements Observer {
     }
     if (!text.startsWith('sched')) return [];
     const { table } = this.guest;
+    const proc = table?.current(cpu) ?? 0;
     // The scheduler's lock has to be held: one for all processes, or one in each.
     const isSchedulers = ({ name, address }: SpinLock): boolean =>
-      name === 'ptable.lock' || (table?.slotHolding(address) || NaN) === table?.current(cpu);
+      name === 'ptable.lock' || (proc !== 0 && table?.slotHolding(address) === proc);
     return this.locks
       .heldBy(cpu.index)
       .filter((lock) => !isSchedulers(lock))

@@ -5,7 +5,7 @@ import { builtin, global, not, PerlError } from './syntax';
 import type { Block, Expression, Statement } from './syntax';
 
 /** Those that change nothing here, or whose common functions are built in. */
-const HARMLESS_MODULES = /^(feature|bytes|diagnostics|POSIX|Fcntl|IO::Handle|List::Util)$/;
+const HARMLESS_MODULES = /^(feature|bytes|utf8|diagnostics|POSIX|Fcntl|IO::Handle|List::Util)$/;
 
 export function parseScript(text: string, script: Script): Block {
   const scanner = new Scanner(text, script);

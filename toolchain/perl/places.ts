@@ -2,7 +2,7 @@
 import { checkTextLength } from '../shell/budget';
 import type { Runtime } from './runtime';
 import { emptyContainer } from './scope';
-import { PerlError, sigilOf, type Expression, type Sigil } from './syntax';
+import { PerlError, sigilOf, Unsupported, type Expression, type Sigil } from './syntax';
 import { cellsOf, referenceTo, toIndex, toText } from './values';
 import type { Cell, Container, Hash, Value } from './values';
 
@@ -28,7 +28,7 @@ async function containerOf(runtime: Runtime, node: Expression): Promise<Containe
 export function declare(runtime: Runtime, how: 'my' | 'local', target: Expression): void {
   if (target.kind === 'list') return target.items.forEach((item) => declare(runtime, how, item));
   if (target.kind === 'constant') return;
-  if (target.kind !== 'variable') throw new PerlError(`'${how}' needs a plain variable here`);
+  if (target.kind !== 'variable') throw new Unsupported(`'${how}' for part of a variable`);
   const fresh = emptyContainer(target.sigil);
   runtime.spendItems(1);
   if (how === 'my') runtime.scope.variables.set(target.key, fresh);
