@@ -31,7 +31,7 @@ it('says that usys.pl lacks an entry', async () => {
   expect(about('trace')).toMatchObject({
     advice: expect.stringContaining('Add entry("trace"); to usys.pl'),
     location: lastStub,
-    notes: [{ location: { file: 'user/echo.c' } }],
+    notes: [{ location: placeOf(tree, 'user/echo.c', 'int uses') }],
   });
 });
 
