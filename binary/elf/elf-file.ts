@@ -121,7 +121,7 @@ export class ElfFile {
   }
 
   /** In the file's order, without the empty entry that it begins with. */
-  symbolTable(): SymbolEntry[] {
+  symbolTable(which: 'all' | 'global' = 'all'): SymbolEntry[] {
     const [table, names] = [this.section('.symtab'), this.section('.strtab')];
     const entries = this.table(
       'symbol',
@@ -129,7 +129,8 @@ export class ElfFile {
       0,
       Math.floor(table.length / this.sizeOf('symbol')),
     );
-    return entries.slice(1).map(({ name, address, size, info, section }) => ({
+    const wanted = entries.slice(1).filter(({ info }) => which === 'all' || info >> 4 !== 0);
+    return wanted.map(({ name, address, size, info, section }) => ({
       name: nameAt(names, name),
       address,
       size,

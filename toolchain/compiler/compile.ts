@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { ElfFile } from '../../binary';
 import { readInput, treeName, type BuildContext } from '../context/build-context';
+import type { Target } from '../context/target';
 import { asOperand, supportFolder } from '../llvm/run';
 import { Refusal } from '../sandbox/problems';
 import { statOf, TREE_ROOT } from '../sandbox/sandbox';
@@ -43,14 +44,15 @@ const ACTIONS: Record<Stage, string> = {
   link: '-emit-obj',
 };
 
+/** By name. They outlive a build, since one after an edit would otherwise read every header again. */
+const headerSigns = new Map<string, { text: string; target: Target; signs: Signs }>();
+
 export class Compiler {
   private readonly clang: Clang;
   private readonly needsAssemblyPass: boolean;
   private readonly hasBareInlineHeader: boolean;
   /** The flags that keep the registers which the tree's headers give to variables. */
   private readonly reservedByHeaders: string[];
-  /** Of headers, by their text. */
-  private readonly signs = new Map<string, Signs>();
 
   constructor(protected readonly context: BuildContext) {
     this.clang = new Clang(context);
@@ -228,8 +230,11 @@ export class Compiler {
     const text =
       this.context.tree.texts.get(header) ??
       fs.readFileSync(path.join(this.context.places.buildFolder, header), 'utf8');
-    if (!this.signs.has(text)) this.signs.set(text, signsIn(text, this.context.target));
-    return this.signs.get(text)!;
+    const { target } = this.context;
+    let known = headerSigns.get(header);
+    if (known?.text !== text || known.target !== target)
+      headerSigns.set(header, (known = { text, target, signs: signsIn(text, target) }));
+    return known.signs;
   }
 
   private codeFlags(command: GccCommand, source: Source): string[] {

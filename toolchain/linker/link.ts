@@ -64,7 +64,8 @@ export async function link(
   for (const item of command.items) inputs.add(item);
   if (inputs.files.size === 0) throw new ToolError('no input files');
   if (!command.relocatable) await compiler.onLink?.(call, inputs.objects);
-  for (const file of command.relocatable ? [] : missingRuntime(inputs.objects)) {
+  const globals = inputs.objects.flatMap((object) => object.symbolTable('global'));
+  for (const file of command.relocatable ? [] : missingRuntime(globals)) {
     // The flags name the calling convention for floating point, which the runtime has no use for.
     const object = new ElfFile(await compiler.runtimeObject(call, file));
     inputs.addObject(
@@ -76,8 +77,8 @@ export async function link(
   const args = ['-m', context.target.names.emulation, ...FIXED_OPTIONS, ...inputs.args];
   // A script takes the place of GNU ld's own, and so of its `ENTRY(_start)`.
   const startsByDefault = inputs.hasScript && !inputs.namesEntry;
-  if (startsByDefault && definedIn(inputs.objects).has('start')) args.push('--entry=start');
-  const mainFirst = !command.relocatable && !inputs.hasScript && inputs.objects.some(setsMainApart);
+  if (startsByDefault && definedIn(globals).has('start')) args.push('--entry=start');
+  const mainFirst = !command.relocatable && !inputs.hasScript && globals.some(isMainApart);
   const here = treeName(call, '.');
   const kind = mainFirst ? 'link main first' : 'link';
   const key = digest(toolchainVersion(), kind, here, ...args, ...[...inputs.files].flat());
@@ -112,13 +113,8 @@ export async function link(
  * GNU ld's own script starts with the section that gcc gives `main`. So `main` is at address 0, where
  * a store through a null pointer harms only code that has already run.
  */
-function setsMainApart(object: ElfFile): boolean {
-  return object
-    .symbolTable()
-    .some(
-      ({ name, section }) =>
-        name === 'main' && typeof section !== 'string' && section.name.startsWith('.text.'),
-    );
+function isMainApart({ name, section }: SymbolEntry): boolean {
+  return name === 'main' && typeof section !== 'string' && section.name.startsWith('.text.');
 }
 
 function writeCopies(top: string, cwd: string, files: Map<string, Buffer>): void {
@@ -132,18 +128,13 @@ function writeCopies(top: string, cwd: string, files: Map<string, Buffer>): void
   }
 }
 
-function globalsIn(objects: ElfFile[]): SymbolEntry[] {
-  return objects.flatMap((object) => object.symbolTable()).filter((symbol) => symbol.global);
+function definedIn(globals: SymbolEntry[]): Set<string> {
+  return new Set(globals.filter(({ section }) => section !== 'undefined').map(({ name }) => name));
 }
 
-function definedIn(objects: ElfFile[]): Set<string> {
-  const defined = globalsIn(objects).filter((symbol) => symbol.section !== 'undefined');
-  return new Set(defined.map(({ name }) => name));
-}
-
-function missingRuntime(objects: ElfFile[]): string[] {
-  const defined = definedIn(objects);
-  const missing = globalsIn(objects).filter(({ name }) => !defined.has(name));
+function missingRuntime(globals: SymbolEntry[]): string[] {
+  const defined = definedIn(globals);
+  const missing = globals.filter(({ name }) => !defined.has(name));
   return Object.keys(RUNTIME).filter((file) =>
     missing.some(({ name }) => RUNTIME[file].test(name)),
   );
