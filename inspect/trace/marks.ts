@@ -2,7 +2,7 @@ import { lastIndexAtOrBelow } from '../../common';
 
 const BLOCK_MARKS = 512;
 const FIRST_MARKS = 16;
-/** Blocks are cut from this. A typed array is much dearer to make, and each process needs a block. */
+/** A first block is cut from this. A typed array is much dearer to make, and each process needs one. */
 const EMPTY_BLOCK = Array.from({ length: 2 * BLOCK_MARKS }, () => NaN);
 
 /**
@@ -12,7 +12,7 @@ const EMPTY_BLOCK = Array.from({ length: 2 * BLOCK_MARKS }, () => NaN);
 export class Marks {
   length = 0;
   /** The block that holds the last mark, and the place after that mark. */
-  private block = EMPTY_BLOCK.slice(0, 2 * FIRST_MARKS);
+  private block: number[] | Float64Array = EMPTY_BLOCK.slice(0, 2 * FIRST_MARKS);
   private end = 0;
   private readonly blocks = [this.block];
 
@@ -56,9 +56,10 @@ export class Marks {
 
   private makeRoom(): void {
     if (this.end < EMPTY_BLOCK.length) {
-      this.block = this.blocks[0] = this.block.concat(EMPTY_BLOCK.slice(0, this.end));
+      this.block = this.blocks[0] = Array.from(this.block).concat(EMPTY_BLOCK.slice(0, this.end));
     } else {
-      this.block = EMPTY_BLOCK.slice();
+      // Millions of marks on the JavaScript heap would make it grow by as much again.
+      this.block = new Float64Array(EMPTY_BLOCK.length);
       this.blocks.push(this.block);
       this.end = 0;
     }
