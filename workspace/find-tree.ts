@@ -90,15 +90,16 @@ function sideBySide(archives: string[], root: string, name: string): Packed[] {
 }
 
 function noTree(shownAs: string, { port, gaveUp, sawSources }: SearchResult): FoundTree {
-  if (port && !gaveUp && !sawSources) {
-    const ours = 'xv6 Lab builds xv6 in C, for x86 or RISC-V, and no port to another language.';
+  const ours = 'xv6 Lab builds xv6 in C, for x86 or RISC-V, and no port to another language.';
+  if (port && !gaveUp && !sawSources)
     return refused('not-xv6', `${shownAs} holds a ${port} project. ${ours}`);
-  }
   let why =
     'there is no Makefile with kernel sources such as proc.c in it, or up to two folders down';
   if (gaveUp) why = "it has too many folders to search. Choose the tree's own folder";
   else if (sawSources) why = 'it has kernel sources, but no Makefile for them';
-  const message = `${shownAs} is not an xv6 tree: ${why}.`;
+  // A port may keep a part of its kernel in C.
+  const aside = port && !gaveUp ? ` It holds a ${port} project. ${ours}` : '';
+  const message = `${shownAs} is not an xv6 tree: ${why}.${aside}`;
   return { kind: 'refused', reason: 'not-xv6', message, hasKernelSources: sawSources };
 }
 

@@ -74,6 +74,7 @@ describe('in a folder', () => {
     ['sources alone', files('.', KERNEL), 'not-xv6', 'no Makefile for them'],
     ['a port to Rust', files('.', 'Makefile kernel/Cargo.toml'), 'not-xv6', 'a Rust project'],
     ['a port to Zig', { Makefile: '$K/kernel:', 'build.zig': '' }, 'not-xv6', 'a Zig project'],
+    ['a port that keeps some C', files('.', `build.zig ${KERNEL}`), 'not-xv6', 'a Zig project'],
   ])('refuses %s', async (_, contents, reason, words) => {
     const message = expect.stringContaining(words);
     expect(await findTree(tempFolder(contents))).toMatchObject({
