@@ -142,17 +142,20 @@ export class CallTable {
       const prototype = prototypes.get(`sys_${name}`) ?? prototypes.get(name);
       // Of two names for a number, as under #ifdef, a call with a prototype is the likelier.
       if (this.signatures[number]?.prototype && !prototype) continue;
-      const handler = sources
-        .named(`sys_${name}`, /^(sys\w*|proc)\.c$/i)
-        .find(({ isDefinition }) => isDefinition);
-      const fetches = handler ? fetchesIn(handler) : [];
+      // The stock calls need nothing from their handlers, so a boot seldom has to parse those.
+      const fetches = (): (Fetch | undefined)[] => {
+        const handler = sources
+          .named(`sys_${name}`, /^(sys\w*|proc)\.c$/i)
+          .find(({ isDefinition }) => isDefinition);
+        return handler ? fetchesIn(handler) : [];
+      };
       this.signatures[number] = signatureOf(name, prototype, fetches, openFlags, this.widths);
     }
   }
 
   get(number: number): Signature {
     return (
-      this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, [], [], this.widths)
+      this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, () => [], [], this.widths)
     );
   }
 }
@@ -182,7 +185,7 @@ function fetchesIn({ source, extent }: Declaration): (Fetch | undefined)[] {
 function signatureOf(
   name: string,
   prototype: Declaration | undefined,
-  fetches: (Fetch | undefined)[],
+  fetches: () => (Fetch | undefined)[],
   openFlags: OpenFlags,
   widths: Widths,
 ): Signature {
@@ -192,16 +195,17 @@ function signatureOf(
     prototype && oneLine(prototype.source.text.slice(prototype.head.start, prototype.head.end));
   // `int f()` declares nothing about its arguments, so the handler has to tell.
   const unspecified = !text || /\( ?\)$/.test(text);
-  const count = Math.min(unspecified ? fetches.length : declared.length, MAX_ARGUMENTS);
+  const count = Math.min(unspecified ? fetches().length : declared.length, MAX_ARGUMENTS);
   const nameAt = (i: number): string | null =>
-    declared[i]?.name ?? known[i]?.[0] ?? fetches[i]?.variable ?? null;
+    declared[i]?.name ?? known[i]?.[0] ?? fetches()[i]?.variable ?? null;
 
   const parameters = Array.from({ length: count }, (_, i): Parameter => {
     const [type, usual, next] = [declared[i], known[i]?.[1], declared[i + 1]];
     const hasLength = next?.pointers === 0 && LENGTH_NAME.test(nameAt(i + 1) ?? 'n');
-    let role: Role = FETCHED_ROLES[fetches[i]?.how ?? 'int'];
+    let role: Role;
     if (usual && (!type || NUMBER_ROLES.includes(usual) === (type.pointers === 0))) role = usual;
-    else if (type) role = roleOf(type, nameAt(i) ?? '', fetches[i], hasLength);
+    else if (type) role = roleOf(type, nameAt(i) ?? '', fetches()[i], hasLength);
+    else role = FETCHED_ROLES[fetches()[i]?.how ?? 'int'];
     const wide = type?.pointers === 0 && !type.isFunction ? widths?.(type.base) : null;
     if (wide && role !== 'descriptor' && role !== 'open-flags')
       role = wideRole(wide, nameAt(i) ?? '');
