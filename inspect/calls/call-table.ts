@@ -155,7 +155,8 @@ export class CallTable {
 
   get(number: number): Signature {
     return (
-      this.signatures[number] ?? signatureOf(`syscall_${number}`, undefined, () => [], [], this.widths)
+      this.signatures[number] ??
+      signatureOf(`syscall_${number}`, undefined, () => [], [], this.widths)
     );
   }
 }

@@ -14,7 +14,7 @@ import { compile, SERVICES } from './compiler';
 import { locate } from './instructions';
 
 /** Instructions between looks at the call counters. */
-const COUNTING_INTERVAL = 1 << 25;
+const COUNTING_INTERVAL = 1 << 23;
 /** The engine reports an address after this many visits, and each time as many again. */
 const VISITS_PER_REPORT = 128;
 
@@ -28,7 +28,7 @@ export class Jit {
     private readonly machine: Pick<Machine, 'translate'> & { memory: Memory },
     private readonly tlbs: Tlbs,
     private readonly breakpoints: Breakpoints,
-    { hotAfter = 1000, busyAfter }: JitTuning,
+    { hotAfter = 1000, busyAfter = 200_000 }: JitTuning,
   ) {
     const { memory } = machine;
     this.translator = new Translator(memory, [tlbs], hotAfter, busyAfter);
