@@ -30,7 +30,8 @@ const BY_PRIORITY = [
   Interrupt.SupervisorSoftware,
   Interrupt.SupervisorTimer,
 ];
-const SAVED_WORDS = 2 * (Register.Pc + 1);
+/** From x0 to the program counter. */
+export const REGISTER_WORDS = 2 * (Register.Pc + 1);
 
 /** One hardware thread, as JavaScript sees it. All its state is in WebAssembly memory. */
 export class Hart implements CpuView, Schedulable {
@@ -147,7 +148,7 @@ export class Hart implements CpuView, Schedulable {
 
   saveRegisters(words: Int32Array, at: number): void {
     const [source, from] = [this.words, this.at >> 2];
-    for (let word = 0; word < SAVED_WORDS; word++) words[at + word] = source[from + word];
+    for (let word = 0; word < REGISTER_WORDS; word++) words[at + word] = source[from + word];
   }
 
   get halted(): boolean {

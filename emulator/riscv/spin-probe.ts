@@ -1,14 +1,11 @@
 /** RISC-V's part of core/spin-probe.ts. engine/idle-hint.ts gives the hints. */
-import { Register } from '../../isa';
 import { Page } from '../core/layout';
 import type { Memory } from '../core/memory';
 import { SpinProbe } from '../core/spin-probe';
-import type { Hart } from './hart';
+import { type Hart, REGISTER_WORDS } from './hart';
 import { Access, Field, Status } from './layout';
 import type { Tlbs } from './tlbs';
 
-/** From x0 to the program counter, and then the privilege, `mstatus` and `satp`. */
-const REGISTER_WORDS = 2 * (Register.Pc + 1);
 const MODE_WORDS = [Field.Privilege, Field.Status, Field.Satp].map((field) => field / 4);
 
 export class HartSpinProbe extends SpinProbe<Hart> {

@@ -143,12 +143,8 @@ export class CallTable {
       // Of two names for a number, as under #ifdef, a call with a prototype is the likelier.
       if (this.signatures[number]?.prototype && !prototype) continue;
       // The stock calls need nothing from their handlers, so a boot seldom has to parse those.
-      const fetches = (): (Fetch | undefined)[] => {
-        const handler = sources
-          .named(`sys_${name}`, /^(sys\w*|proc)\.c$/i)
-          .find(({ isDefinition }) => isDefinition);
-        return handler ? fetchesIn(handler) : [];
-      };
+      let fetched: (Fetch | undefined)[] | undefined;
+      const fetches = (): (Fetch | undefined)[] => (fetched ??= fetchesOf(sources, name));
       this.signatures[number] = signatureOf(name, prototype, fetches, openFlags, this.widths);
     }
   }
@@ -169,6 +165,13 @@ export function firstOutput(name: string, signature?: Signature): number {
 
 function isOutput(role: Role): boolean {
   return OUTPUT_ROLES.some((output) => output === role);
+}
+
+function fetchesOf(sources: SourceTree, call: string): (Fetch | undefined)[] {
+  const handler = sources
+    .named(`sys_${call}`, /^(sys\w*|proc)\.c$/i)
+    .find(({ isDefinition }) => isDefinition);
+  return handler ? fetchesIn(handler) : [];
 }
 
 /** By argument position; a position that the handler skips is a hole. */
